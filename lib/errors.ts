@@ -1,0 +1,15 @@
+/** Settings, data or arguments that cannot be used. The message names the cause and the remedy. */
+export class InputError extends Error {
+  /** The class name, kept so that the error is recognised after crossing a thread. */
+  override readonly name: string = "InputError";
+}
+
+/** The other party sent something that no honest party sends. */
+export class Violation extends Error {
+  override readonly name: string = "Violation";
+}
+
+/** Rejects the other party's message, for `reason`, unless `condition` holds. */
+export function demand(condition: unknown, reason: string): asserts condition {
+  if (!condition) throw new Violation(reason);
+}

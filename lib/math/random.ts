@@ -1,0 +1,87 @@
+import { createCipheriv, createHash, randomFillSync } from "node:crypto";
+import { bitLength, fromBytes } from "./bytes.ts";
+
+/** A source of random bytes. Whatever needs randomness takes one as an argument. */
+export interface Random {
+  /** The next `length` bytes. */
+  bytes(length: number): Uint8Array;
+  /** An independent source, which does not depend on how much was drawn from this one. */
+  fork(label: string): Random;
+}
+
+const BLOCK_BYTES = 4096;
+
+/** Serves small requests from larger blocks, as a native call costs more than the bytes do. */
+function buffered(generate: (length: number) => Uint8Array): Random["bytes"] {
+  let block: Uint8Array = new Uint8Array(0);
+  return (length) => {
+    if (length > block.length) block = generate(Math.max(length, BLOCK_BYTES));
+    const bytes = Uint8Array.from(block.subarray(0, length));
+    block = block.subarray(length);
+    return bytes;
+  };
+}
+
+/** The operating system's generator: the default everywhere outside experiments. */
+export function systemRandom(): Random {
+  return {
+    bytes: buffered((length) => randomFillSync(new Uint8Array(length))),
+    fork: systemRandom,
+  };
+}
+
+/** The first `length` bytes of the AES-256-CTR key stream under a 32-byte seed. */
+export function expandSeed(seed: Uint8Array, length: number): Uint8Array {
+  return keyStream(seed)(length);
+}
+
+function keyStream(key: Uint8Array): (length: number) => Uint8Array {
+  const cipher = createCipheriv("aes-256-ctr", key, new Uint8Array(16));
+  return (length) => cipher.update(new Uint8Array(length));
+}
+
+/** A repeatable stream. It is only as secret as its seed. */
+export function seededRandom(seed: string | number): Random {
+  const key = createHash("sha256").update(String(seed)).digest();
+  return {
+    bytes: buffered(keyStream(key)),
+    fork: (label) => seededRandom(`${key.toHex()}/${label}`),
+  };
+}
+
+/** Seeded where a seed is given, and otherwise the system's. */
+export function randomFrom(seed: string | number | undefined): Random {
+  return seed === undefined ? systemRandom() : seededRandom(seed);
+}
+
+/** Uniform in [0, 2^bits). */
+export function randomBits(random: Random, bits: number): bigint {
+  return BigInt.asUintN(bits, fromBytes(random.bytes(Math.ceil(bits / 8))));
+}
+
+/** Uniform in [0, limit), by rejection. */
+export function randomBelow(random: Random, limit: bigint): bigint {
+  if (limit <= 0n) throw new RangeError(`there is no integer in [0, ${limit})`);
+  const bits = bitLength(limit - 1n);
+  for (;;) {
+    const candidate = randomBits(random, bits);
+    if (candidate < limit) return candidate;
+  }
+}
+
+/** Uniform in [0, 1), with 53 bits. */
+export function randomFraction(random: Random): number {
+  return Number(randomBits(random, 53)) / 2 ** 53;
+}
+
+/** `count` distinct items in uniformly random order (Fisher-Yates); by default, all of them. */
+export function shuffled<T>(random: Random, items: readonly T[], count = items.length): T[] {
+  const order = [...items];
+  const words = new DataView(random.bytes(8 * count).buffer);
+  for (let i = 0; i < count; i++) {
+    // Reducing 64 bits leaves a bias below length / 2^64.
+    const j = i + Number(words.getBigUint64(8 * i) % BigInt(order.length - i));
+    [order[i], order[j]] = [order[j], order[i]];
+  }
+  return order.slice(0, count);
+}
