@@ -1,0 +1,46 @@
+import { projectPath } from "../../lib/data/files.ts";
+import { type Command, helpText, parseArguments } from "./arguments.ts";
+import type { Options, Values } from "./options.ts";
+import { notify, print, showStatus } from "./terminal.ts";
+
+/** `deno task` moves to the project's root. Moving back lets paths mean what the user typed. */
+function returnToUsersFolder(): void {
+  const origin = Deno.env.get("INIT_CWD");
+  if (origin && Deno.cwd() === projectPath()) Deno.chdir(origin);
+}
+
+/** One line and no stack, unless `DEBUG_STACK` is set. Bad input exits with 2, the rest with 1. */
+function fail(error: unknown): never {
+  const { name, message } = error instanceof Error ? error : new Error(String(error));
+  notify(`error: ${message.replace(/\s*\n\s*/g, " ")}`);
+  if (Deno.env.get("DEBUG_STACK")) console.error(error);
+  // By name, because an error from a worker has lost its class.
+  Deno.exit(name === "InputError" ? 2 : 1);
+}
+
+/**
+ * Runs `main` as the whole process, in the folder where the user stands, and exits with the code
+ * that it returns, or 0. Defaults that lie inside the project need `projectPath`.
+ */
+export async function runCommand<O extends Options>(
+  command: Command<O>,
+  main: (values: Values<O>, positionals: string[]) => Promise<number | void> | number | void,
+): Promise<never> {
+  addEventListener("unhandledrejection", (event) => fail(event.reason));
+  addEventListener("error", (event) => fail(event.error ?? event.message));
+  try {
+    // `npm run` habits put a `--` first, which `deno task` passes on.
+    const args = Deno.args.slice(Deno.args[0] === "--" ? 1 : 0);
+    if (args.includes("--help") || args.includes("-h")) {
+      print(helpText(command));
+      Deno.exit(0);
+    }
+    returnToUsersFolder();
+    const { values, positionals } = parseArguments(command, args);
+    const code = await main(values, positionals);
+    showStatus("");
+    Deno.exit(code ?? Deno.exitCode);
+  } catch (error) {
+    fail(error);
+  }
+}

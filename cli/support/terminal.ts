@@ -1,0 +1,49 @@
+/** Text from a file or a peer, made harmless: control and direction characters become escapes. */
+export function printable(text: string): string {
+  return text.replace(
+    /[\p{Cc}\u2028-\u202e\u2066-\u2069]/gu,
+    (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`,
+  );
+}
+
+/** Once the reader has gone (`| head`), output is dropped, and files are still saved. */
+function write(stream: Pick<typeof Deno.stdout, "writeSync">, text: string): void {
+  try {
+    let rest = new TextEncoder().encode(text);
+    while (rest.length > 0) rest = rest.subarray(stream.writeSync(rest));
+  } catch (error) {
+    if (!(error instanceof Deno.errors.BrokenPipe)) throw error;
+  }
+}
+
+let statusShown = false;
+
+/** Shows a line on a terminal's stderr until the next output replaces it. "" removes it. */
+export function showStatus(line: string): void {
+  if (line === "" && !statusShown) return;
+  const width = Deno.consoleSize().columns || 80;
+  write(Deno.stderr, `\r\x1b[K${printable(line).slice(0, width - 1)}`);
+  statusShown = line !== "";
+}
+
+/** Writes a result, and a line end, to stdout. Pass untrusted parts through {@link printable}. */
+export function print(text: string): void {
+  showStatus("");
+  write(Deno.stdout, `${text}\n`);
+}
+
+/** Writes one line to stderr. */
+export function notify(line: string): void {
+  showStatus("");
+  write(Deno.stderr, `${printable(line)}\n`);
+}
+
+/** Lines of aligned columns. `alignment` has an `l` or an `r` for each column. */
+export function alignColumns(rows: readonly (readonly string[])[], alignment: string): string[] {
+  const cells = rows.map((row) => row.map(printable));
+  const widths = cells[0].map((_, j) => cells.reduce((w, row) => Math.max(w, row[j].length), 0));
+  return cells.map((row) =>
+    row.map((cell, j) => alignment[j] === "r" ? cell.padStart(widths[j]) : cell.padEnd(widths[j]))
+      .join("  ").trimEnd()
+  );
+}

@@ -1,0 +1,88 @@
+import { basename, dirname, join, resolve } from "node:path";
+import { fileURLToPath } from "node:url";
+import { InputError } from "../errors.ts";
+
+/** A path inside the checkout. An installed or compiled copy has none, and uses the working folder. */
+export function projectPath(...parts: string[]): string {
+  const inCheckout = import.meta.url.startsWith("file:") && !Deno.build.standalone &&
+    !import.meta.url.includes("/node_modules/");
+  return resolve(inCheckout ? fileURLToPath(new URL("../..", import.meta.url)) : ".", ...parts);
+}
+
+/** Why a file operation failed, without the system call and the path that Deno appends. */
+function causeOf(error: unknown): string {
+  if (error instanceof Deno.errors.NotFound) return "no such file or folder";
+  if (error instanceof Deno.errors.IsADirectory) return "it is a folder, not a file";
+  return String(error instanceof Error ? error.message : error).replace(/ \(os error.*/s, "")
+    .toLowerCase();
+}
+
+/** Collects a stream, giving up as soon as it passes `maxBytes`. `name` is for the message. */
+export async function collectBytes(
+  stream: AsyncIterable<Uint8Array>,
+  name: string,
+  maxBytes: number,
+): Promise<Uint8Array> {
+  const chunks: Uint8Array<ArrayBuffer>[] = [];
+  let length = 0;
+  for await (const chunk of stream) {
+    if ((length += chunk.length) > maxBytes) throw tooLarge(name, maxBytes);
+    chunks.push(chunk.slice());
+  }
+  return await new Blob(chunks).bytes();
+}
+
+function tooLarge(name: string, maxBytes: number): InputError {
+  return new InputError(`${name}: larger than the limit of ${maxBytes / 1e6} MB`);
+}
+
+/** Reads a file or pipe of at most `maxBytes`. Every failure is an `InputError` naming the path. */
+export async function readFileWithin(path: string, maxBytes: number): Promise<Uint8Array> {
+  try {
+    if ((await Deno.stat(path)).size > maxBytes) throw tooLarge(path, maxBytes);
+    return await collectBytes((await Deno.open(path)).readable, path, maxBytes);
+  } catch (error) {
+    if (error instanceof InputError) throw error;
+    throw new InputError(`cannot read ${path}: ${causeOf(error)}`);
+  }
+}
+
+/** Opens a new file beside `path`, on the same file system, so that a rename can replace it. */
+async function openTemporary(path: string): Promise<[string, Deno.FsFile]> {
+  await Deno.mkdir(dirname(path), { recursive: true });
+  const temporary = join(dirname(path), `.${basename(path).slice(0, 50)}.${crypto.randomUUID()}`);
+  return [temporary, await Deno.open(temporary, { write: true, createNew: true })];
+}
+
+/** Writes all of `content` or leaves the old file, even if killed. Missing folders are created. */
+export async function writeFileAtomic(path: string, content: string | Uint8Array): Promise<void> {
+  const target = await Deno.realPath(path).catch(() => path); // Write through a symbolic link.
+  const [temporary, file] = await openTemporary(target);
+  try {
+    try {
+      let rest = typeof content === "string" ? new TextEncoder().encode(content) : content;
+      while (rest.length > 0) rest = rest.subarray(await file.write(rest));
+      await file.syncData();
+    } finally {
+      file.close();
+    }
+    await Deno.rename(temporary, target);
+  } catch (error) {
+    await Deno.remove(temporary);
+    throw new Error(`cannot write ${path}: ${causeOf(error)}`, { cause: error });
+  }
+}
+
+/** Throws an `InputError` now if {@link writeFileAtomic} would fail after the work is done. */
+export async function ensureWritable(path: string): Promise<void> {
+  try {
+    const existing = await Deno.stat(path).catch(() => undefined);
+    if (existing?.isDirectory || /[\\/]$/.test(path)) throw new Deno.errors.IsADirectory();
+    if (existing && !existing.isFile) throw new Error("it is not a regular file");
+    const [temporary, file] = await openTemporary(path);
+    file.close();
+    await Deno.remove(temporary);
+  } catch (error) {
+    throw new InputError(`cannot write ${path}: ${causeOf(error)}`);
+  }
+}
