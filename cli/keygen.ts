@@ -1,0 +1,17 @@
+import { InputError } from "../lib/errors.ts";
+import { createIdentity, writeKeyFiles } from "../lib/transport/socket/keys.ts";
+import { print, printable, required, runCommand, text } from "./support/mod.ts";
+
+await runCommand({
+  name: "keygen",
+  summary: "Makes one party's keys for `serve` and `join`.",
+  usage: ["NAME --dir KEYS"],
+  options: { dir: required(text("KEYS", "the folder for NAME.key and NAME.pub")) },
+  maxPositionals: 1,
+  notes: "The server's NAME is `server`. A roster is a folder with everyone's .pub file.",
+}, async ({ dir }, [name]) => {
+  if (name === undefined) throw new InputError("NAME is required; see `deno task keygen --help`");
+  const { secretPath, publicPath } = await writeKeyFiles(dir, createIdentity(name));
+  print(`${printable(secretPath)}  secret: it stays on this machine`);
+  print(`${printable(publicPath)}  public: copy it into everyone's roster`);
+});

@@ -1,0 +1,147 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { WebSocket } from "ws";
+import { demand, InputError, Violation } from "../../errors.ts";
+import { Dropout } from "../link.ts";
+import { MAX_MESSAGE_BYTES } from "../../wire/frame.ts";
+import type { Channel } from "./channel.ts";
+import { Connection, Rejection, SOCKET_OPTIONS } from "./connection.ts";
+import { startDeadline } from "./deadline.ts";
+import { greetServer } from "./handshake.ts";
+import type { Identity } from "./keys.ts";
+import {
+  decodeServerMessage,
+  encodeReply,
+  ENVELOPE_BYTES,
+  type Outcome,
+  type ServerMessage,
+  type Welcome,
+} from "./messages.ts";
+import { type Roster, rosterDigest } from "./roster.ts";
+
+const RETRY_PAUSE_MS = { first: 100, longest: 2000 };
+/** A server that sends heartbeats and nothing else does not hold a user for ever. */
+const MAX_IDLE_MS = 24 * 3600_000;
+const ACKNOWLEDGEMENT = new Uint8Array(0);
+
+/** Answers the protocol's requests on one connection. */
+export type Handler = (request: Uint8Array) => Uint8Array | Promise<Uint8Array>;
+
+export interface AttendOptions {
+  readonly url: string;
+  readonly identity: Identity;
+  readonly roster: Roster;
+  /** How long the server may be silent, or out of reach, before this user gives up. */
+  readonly timeoutMs: number;
+  /** Called for each connection, since the server runs Setup again on each. */
+  prepare(welcome: Welcome): Handler | Promise<Handler>;
+  /** Once this is aborted, the user sends the reply in hand and leaves, with its reason. */
+  readonly leave?: AbortSignal;
+  log(line: string): void;
+}
+
+/** Takes part in a run until its end, connecting again whenever the connection is lost. */
+export async function attend(
+  options: AttendOptions,
+): Promise<{ welcome: Welcome; outcome: Outcome }> {
+  const { url, identity, roster, timeoutMs, log } = options;
+  let [lostAt, pause, admitted] = [performance.now(), RETRY_PAUSE_MS.first, false];
+  for (;;) {
+    const connection = new Connection(new WebSocket(url, SOCKET_OPTIONS));
+    let welcome: Welcome | undefined;
+    try {
+      let channel!: Channel;
+      const first = await connection.within(timeoutMs, "the server did not answer", async () => {
+        channel = await greetServer(
+          connection,
+          identity.handshakeSecret,
+          roster.server.handshakeKey,
+        );
+        return decodeServerMessage(await channel.receive(MAX_MESSAGE_BYTES));
+      });
+      demand(first.kind === "welcome", "the server sent no welcome");
+      [welcome, admitted] = [first, true];
+      return { welcome, outcome: await converse(channel, welcome, options) };
+    } catch (error) {
+      options.leave?.throwIfAborted();
+      const refused = error instanceof Rejection || (error instanceof Violation && !welcome);
+      if (!refused && !(error instanceof Dropout)) throw error;
+      // After a first admission a refusal may pass: the server can still hold our old connection.
+      if (refused && !admitted) throw new Error(`cannot join ${url}: ${error.message}`);
+      if (welcome) [lostAt, pause] = [performance.now(), RETRY_PAUSE_MS.first];
+      if (performance.now() - lostAt >= timeoutMs) {
+        throw new Error(
+          `gave up on ${url} after trying for ${timeoutMs / 1000} s: ${error.message}`,
+        );
+      }
+      if (pause === RETRY_PAUSE_MS.first) {
+        log(`not connected (${error.message}); trying again for up to ${timeoutMs / 1000} s`);
+      }
+    } finally {
+      // The cause stays here: it could quote the user's data.
+      connection.close("the user hung up");
+    }
+    await sleep(pause);
+    pause = Math.min(2 * pause, RETRY_PAUSE_MS.longest);
+  }
+}
+
+async function converse(
+  channel: Channel,
+  welcome: Welcome,
+  options: AttendOptions,
+): Promise<Outcome> {
+  if (welcome.rosterDigest !== rosterDigest(options.roster)) {
+    throw new InputError("the server's roster differs from yours: both need the same .pub files");
+  }
+  const handle = await options.prepare(welcome);
+  options.log(`joined ${options.url} as ${options.identity.name}`);
+  for (let answer: Uint8Array = ACKNOWLEDGEMENT;;) {
+    const message = await nextMessage(channel, answer, options.timeoutMs);
+    if (message.kind === "outcome") {
+      demand(
+        message.model.length === welcome.features.length + 1,
+        "the final model has the wrong size",
+      );
+      await lastWord(channel, ACKNOWLEDGEMENT, options.timeoutMs);
+      return message;
+    }
+    demand(message.kind === "request", "the server sent a second welcome");
+    const start = performance.now();
+    const reply = await handle(message.request);
+    answer = encodeReply({ reply, ms: performance.now() - start });
+    if (options.leave?.aborted) {
+      await lastWord(channel, answer, options.timeoutMs);
+      throw options.leave.reason;
+    }
+  }
+}
+
+/** Sends a message whose loss would change nothing for this user. */
+async function lastWord(channel: Channel, message: Uint8Array, ms: number): Promise<void> {
+  await channel.connection.within(ms, "the server is not reading", () => channel.send(message))
+    .catch(() => {});
+}
+
+/** Sends `answer`, and waits for the server's next message for as long as it shows life. */
+async function nextMessage(
+  channel: Channel,
+  answer: Uint8Array,
+  ms: number,
+): Promise<ServerMessage> {
+  const { connection } = channel;
+  const watch = (): () => void =>
+    startDeadline(ms, () => connection.close(`the server was silent for ${ms / 1000} s`));
+  let cancel = watch();
+  channel.onSignOfLife = () => {
+    cancel();
+    cancel = watch();
+  };
+  try {
+    const limit = MAX_MESSAGE_BYTES + ENVELOPE_BYTES.request;
+    const exchange = (): Promise<Uint8Array> => channel.exchange(answer, limit);
+    return decodeServerMessage(await connection.within(MAX_IDLE_MS, "idle for a day", exchange));
+  } finally {
+    channel.onSignOfLife = undefined;
+    cancel();
+  }
+}

@@ -1,0 +1,102 @@
+import { hkdfSync } from "node:crypto";
+import { AEAD_KEY_BYTES, open, seal, TAG_BYTES } from "../../crypto/aead.ts";
+import { demand } from "../../errors.ts";
+import { concatBytes, fromBytes, toBytes } from "../../math/bytes.ts";
+import { type Connection, MAX_FRAME_BYTES } from "./connection.ts";
+import type { SessionKeys } from "./noise.ts";
+
+const LENGTH_BYTES = 4;
+const CHUNK_BYTES = MAX_FRAME_BYTES - TAG_BYTES - LENGTH_BYTES;
+
+/** The bytes of the frames that carry a message of `length` bytes, WebSocket headers aside. */
+export function framedBytes(length: number): number {
+  return length + Math.max(1, Math.ceil(length / CHUNK_BYTES)) * (LENGTH_BYTES + TAG_BYTES);
+}
+
+/** One direction: an AES-128 key drawn from Noise's 256-bit one, and a counter that is not sent. */
+function direction(noiseKey: Uint8Array): { readonly key: Uint8Array; counter: bigint } {
+  const key = hkdfSync("sha256", noiseKey, "", "AES-128-GCM channel", AEAD_KEY_BYTES);
+  return { key: new Uint8Array(key), counter: 0n };
+}
+
+interface Inbox {
+  readonly limit: number;
+  readonly chunks: Uint8Array[];
+  /** The bytes still to come, once the first chunk has told. */
+  missing?: number;
+  deliver(message: Uint8Array): void;
+}
+
+/**
+ * Authenticated, encrypted messages, in strict turns.
+ *
+ * Each frame seals the number of bytes that its message still lacks, then as many of them as fit.
+ * An empty plaintext is a heartbeat. A frame that is altered, repeated, dropped, reordered or
+ * reflected fails under the next counter, and ends the connection.
+ */
+export class Channel {
+  /** Called for each authentic frame, heartbeats included. */
+  onSignOfLife: (() => void) | undefined;
+  readonly #sending: ReturnType<typeof direction>;
+  readonly #receiving: ReturnType<typeof direction>;
+  #inbox: Inbox | undefined;
+
+  constructor(readonly connection: Connection, keys: SessionKeys) {
+    this.#sending = direction(keys.sending);
+    this.#receiving = direction(keys.receiving);
+    connection.onFrame = (frame) => this.#take(frame);
+  }
+
+  /** Waits for the peer's next message, of at most `limit` bytes. */
+  receive(limit: number): Promise<Uint8Array> {
+    return this.connection.until((deliver) => this.#inbox = { limit, chunks: [], deliver });
+  }
+
+  async send(message: Uint8Array): Promise<void> {
+    let offset = 0;
+    do {
+      const missing = toBytes(BigInt(message.length - offset), LENGTH_BYTES);
+      await this.#emit(concatBytes(missing, message.subarray(offset, offset += CHUNK_BYTES)));
+    } while (offset < message.length);
+  }
+
+  /** Sends `message` and waits for the answer, of at most `limit` bytes. */
+  async exchange(message: Uint8Array, limit: number): Promise<Uint8Array> {
+    const [answer] = await Promise.all([this.receive(limit), this.send(message)]);
+    return answer;
+  }
+
+  /** Shows that this side is alive. Heartbeats do not pile up before a peer that is not reading. */
+  heartbeat(): void {
+    if (this.connection.drained) this.#emit(new Uint8Array(0)).catch(() => {});
+  }
+
+  #emit(plaintext: Uint8Array): Promise<void> {
+    return this.connection.send(seal(this.#sending.key, this.#sending.counter++, plaintext));
+  }
+
+  #take(frame: Uint8Array): void {
+    const plaintext = open(this.#receiving.key, this.#receiving.counter++, frame);
+    demand(plaintext, "a frame was altered, replayed or out of order");
+    this.onSignOfLife?.();
+    if (plaintext.length === 0) return;
+
+    const inbox = this.#inbox;
+    demand(inbox, "a message came out of turn");
+    const missing = Number(fromBytes(plaintext.subarray(0, LENGTH_BYTES)));
+    demand(
+      missing <= inbox.limit,
+      `a message of ${missing} bytes is over the limit of ${inbox.limit}`,
+    );
+    demand(
+      missing === (inbox.missing ?? missing) &&
+        plaintext.length === LENGTH_BYTES + Math.min(missing, CHUNK_BYTES),
+      "a frame does not fit its message",
+    );
+    inbox.chunks.push(plaintext.subarray(LENGTH_BYTES));
+    inbox.missing = missing - CHUNK_BYTES;
+    if (inbox.missing > 0) return;
+    this.#inbox = undefined;
+    inbox.deliver(concatBytes(...inbox.chunks));
+  }
+}

@@ -1,0 +1,137 @@
+import { equalBytes } from "../../math/bytes.ts";
+import { systemRandom } from "../../math/random.ts";
+import { Dropout } from "../link.ts";
+import { type Connection, Rejection } from "./connection.ts";
+import { startDeadline } from "./deadline.ts";
+import { greetUser, RUN_BYTES } from "./handshake.ts";
+import type { Identity } from "./keys.ts";
+import { listen, type Listener } from "./listener.ts";
+import type { Outcome, TimedReply, Welcome } from "./messages.ts";
+import { type Roster, rosterDigest } from "./roster.ts";
+import { Session } from "./session.ts";
+
+const HEARTBEAT_MS = 1000;
+const HANDSHAKE_MS = 10_000;
+/** Unauthenticated connections allowed beyond one for each user. */
+const SPARE_CONNECTIONS = 64;
+
+export interface HubOptions {
+  readonly identity: Identity;
+  readonly roster: Roster;
+  readonly host: string;
+  readonly port: number;
+  /** What users need to know to read their tables. */
+  readonly table: Pick<Welcome, "features" | "label" | "scaling">;
+  /** How long a user has for each reply. */
+  readonly timeoutMs: number;
+  /** Takes a line for each user who comes or goes, and for each connection refused. */
+  log(line: string): void;
+}
+
+/** The server's connections: at most one for each user on the roster. */
+export class Hub {
+  readonly #options: HubOptions;
+  readonly #run = systemRandom().bytes(RUN_BYTES);
+  readonly #welcome: Welcome;
+  readonly #sessions = new Map<string, Session>();
+  /** The sessions that the protocol talks to. A user who reconnects mid-round is not yet here. */
+  readonly #enlisted = new Map<string, Session>();
+  #listener!: Listener;
+  #heartbeat?: ReturnType<typeof setInterval>;
+  #onArrival?: () => void;
+  #closed = false;
+
+  private constructor(options: HubOptions) {
+    this.#options = options;
+    this.#welcome = {
+      kind: "welcome",
+      rosterDigest: rosterDigest(options.roster),
+      ...options.table,
+    };
+  }
+
+  static async open(options: HubOptions): Promise<Hub> {
+    const hub = new Hub(options);
+    hub.#listener = await listen({
+      host: options.host,
+      port: options.port,
+      maxPending: options.roster.users.length + SPARE_CONNECTIONS,
+      handshakeMs: HANDSHAKE_MS,
+      admit: (connection) => hub.#admit(connection),
+      onRefused: (address, reason) =>
+        options.log(`refused a connection from ${address}: ${reason}`),
+    });
+    const beat = (): void => hub.#sessions.forEach(({ channel }) => channel.heartbeat());
+    hub.#heartbeat = setInterval(beat, HEARTBEAT_MS);
+    return hub;
+  }
+
+  get url(): string {
+    return this.#listener.url;
+  }
+
+  /** The users who are connected and have accepted the welcome, by name. */
+  get present(): string[] {
+    return [...this.#sessions].filter(([, { ready }]) => ready).map(([name]) => name).sort();
+  }
+
+  /** Waits until `enough` holds, for at most `ms`. */
+  waitUntil(enough: () => boolean, ms: number): Promise<void> {
+    return new Promise((resolve) => {
+      const cancel = startDeadline(ms, resolve);
+      this.#onArrival = () => {
+        if (!enough()) return;
+        cancel();
+        resolve();
+      };
+      this.#onArrival();
+    });
+  }
+
+  /** Points {@link ask} at the present connections, and names the new ones, which need Setup. */
+  enlist(): string[] {
+    const fresh = this.present.filter((name) =>
+      this.#enlisted.get(name) !== this.#sessions.get(name)
+    );
+    for (const name of fresh) this.#enlisted.set(name, this.#sessions.get(name)!);
+    return fresh;
+  }
+
+  /** Carries a request to an enlisted user. Rejects with a `Dropout` if no reply comes. */
+  ask(name: string, request: Uint8Array): Promise<TimedReply> {
+    return this.#enlisted.get(name)?.ask(request) ?? Promise.reject(new Dropout("not connected"));
+  }
+
+  /** Tells every connected user the outcome, if there is one, and stops. */
+  async close(outcome?: Omit<Outcome, "kind">): Promise<void> {
+    this.#closed = true;
+    this.#listener.close();
+    await Promise.all([...this.#sessions.values()].map(async (session) => {
+      if (outcome) await session.tell({ kind: "outcome", ...outcome });
+      session.channel.connection.close("the server stopped");
+    }));
+    clearInterval(this.#heartbeat);
+  }
+
+  async #admit(connection: Connection): Promise<void> {
+    const { identity, roster, timeoutMs, log } = this.#options;
+    const { channel, userKey } = await greetUser(connection, identity.handshakeSecret, this.#run);
+    const name = roster.users.find(({ handshakeKey }) => equalBytes(handshakeKey, userKey))?.name;
+    if (name === undefined) throw new Rejection("the key is not on the server's roster");
+    if (this.#sessions.has(name)) throw new Rejection("a user with this key is already connected");
+    connection.ended.throwIfAborted();
+
+    const session = new Session(channel, timeoutMs);
+    this.#sessions.set(name, session);
+    connection.ended.addEventListener("abort", () => {
+      this.#sessions.delete(name);
+      if (!this.#closed) log(`${name} left: ${connection.ended.reason.message}`);
+    });
+    session.tell(this.#welcome).then((accepted) => {
+      if (!accepted || this.#closed) return;
+      session.ready = true;
+      log(`${name} joined (${this.present.length} of ${roster.users.length})`);
+      this.#onArrival?.();
+    });
+  }
+}

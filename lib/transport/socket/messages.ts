@@ -1,0 +1,85 @@
+// What travels on a channel. The handshake has already fixed the wire version.
+//
+//   server to user   0, then a request of the protocol      answered by a reply
+//                    1, then a notice in JSON               answered by an empty message
+//   user to server   its computing time (a float64 of milliseconds), then the protocol's reply
+
+import * as v from "valibot";
+import { demand } from "../../errors.ts";
+import { concatBytes } from "../../math/bytes.ts";
+
+const KIND = { request: 0, notice: 1 } as const;
+const MAX_NOTICE_BYTES = 2 ** 22;
+
+/** What a request, and what a reply, gains on its way into a channel. */
+export const ENVELOPE_BYTES = { request: 1, reply: 8 } as const;
+
+const finite = v.pipe(v.number(), v.finite());
+const list = <S extends v.GenericSchema>(item: S): v.GenericSchema<
+  readonly v.InferInput<S>[],
+  readonly v.InferOutput<S>[]
+> => v.array(item);
+
+const Welcome = v.pipe(
+  v.object({
+    kind: v.literal("welcome"),
+    rosterDigest: v.string(),
+    features: list(v.string()),
+    label: v.string(),
+    scaling: v.object({ means: list(finite), deviations: list(v.pipe(finite, v.gtValue(0))) }),
+  }),
+  v.check(({ features, scaling }) =>
+    [scaling.means, scaling.deviations].every(({ length }) => length === features.length)
+  ),
+);
+
+const Outcome = v.object({
+  kind: v.literal("outcome"),
+  rounds: v.pipe(v.number(), v.safeInteger(), v.minValue(0)),
+  model: list(finite),
+  failure: v.optional(v.string()),
+});
+
+const Notice = v.pipe(v.string(), v.parseJson(), v.union([Welcome, Outcome]));
+
+/** The first message of a connection: how the user is to read and scale its table. */
+export type Welcome = v.InferOutput<typeof Welcome>;
+
+/** The last: the model after `rounds` finished rounds, and why the run stopped early, if it did. */
+export type Outcome = v.InferOutput<typeof Outcome>;
+
+export type ServerMessage = Welcome | Outcome | { kind: "request"; request: Uint8Array };
+
+export function encodeServerMessage(message: ServerMessage): Uint8Array {
+  return message.kind === "request"
+    ? concatBytes(Uint8Array.of(KIND.request), message.request)
+    : concatBytes(Uint8Array.of(KIND.notice), new TextEncoder().encode(JSON.stringify(message)));
+}
+
+export function decodeServerMessage(bytes: Uint8Array): ServerMessage {
+  const body = bytes.subarray(ENVELOPE_BYTES.request);
+  if (bytes[0] === KIND.request) return { kind: "request", request: body };
+  demand(bytes[0] === KIND.notice && body.length <= MAX_NOTICE_BYTES, "the server sent garbage");
+  const notice = v.safeParse(Notice, new TextDecoder().decode(body));
+  demand(notice.success, "the server sent a malformed notice");
+  return notice.output;
+}
+
+/** A user's answer. The time is the user's own word, and serves only for reports. */
+export interface TimedReply {
+  readonly reply: Uint8Array;
+  readonly ms: number;
+}
+
+export function encodeReply({ reply, ms }: TimedReply): Uint8Array {
+  const bytes = concatBytes(new Uint8Array(ENVELOPE_BYTES.reply), reply);
+  new DataView(bytes.buffer).setFloat64(0, ms);
+  return bytes;
+}
+
+export function decodeReply(bytes: Uint8Array): TimedReply {
+  demand(bytes.length >= ENVELOPE_BYTES.reply, "the reply is malformed");
+  const ms = new DataView(bytes.buffer, bytes.byteOffset).getFloat64(0);
+  demand(ms >= 0 && ms <= Number.MAX_SAFE_INTEGER, "the reply is malformed");
+  return { reply: bytes.subarray(ENVELOPE_BYTES.reply), ms };
+}

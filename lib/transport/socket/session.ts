@@ -1,0 +1,50 @@
+import { MAX_MESSAGE_BYTES } from "../../wire/frame.ts";
+import type { Channel } from "./channel.ts";
+import {
+  decodeReply,
+  encodeServerMessage,
+  ENVELOPE_BYTES,
+  type Outcome,
+  type ServerMessage,
+  type TimedReply,
+  type Welcome,
+} from "./messages.ts";
+
+/** The server's end of one user's connection. Every failure ends it, and is a `Dropout`. */
+export class Session {
+  /** Whether the user has accepted the welcome. */
+  ready = false;
+  #turn: Promise<unknown> = Promise.resolve();
+
+  constructor(readonly channel: Channel, readonly timeoutMs: number) {}
+
+  async ask(request: Uint8Array): Promise<TimedReply> {
+    const { connection } = this.channel;
+    const limit = MAX_MESSAGE_BYTES + ENVELOPE_BYTES.reply;
+    const answer = await this.#exchange({ kind: "request", request }, limit);
+    try {
+      return decodeReply(answer);
+    } catch (error) {
+      connection.close((error as Error).message);
+      throw connection.ended.reason;
+    }
+  }
+
+  /** Resolves with whether the user acknowledged the notice. */
+  tell(notice: Welcome | Outcome): Promise<boolean> {
+    return this.#exchange(notice, 0).then(() => true, () => false);
+  }
+
+  /** One at a time: a round that aborts can leave a request unanswered when the next one comes. */
+  #exchange(message: ServerMessage, limit: number): Promise<Uint8Array> {
+    const answer = this.#turn.then(() =>
+      this.channel.connection.within(
+        this.timeoutMs,
+        `no reply within ${this.timeoutMs / 1000} s`,
+        () => this.channel.exchange(encodeServerMessage(message), limit),
+      )
+    );
+    this.#turn = answer.then(() => {}, () => {});
+    return answer;
+  }
+}
