@@ -1,11 +1,20 @@
 import type { Dataset } from "../learning/dataset.ts";
 import { sigmoid } from "../learning/logistic.ts";
-import { type Random, randomFraction } from "../math/random.ts";
+import type { Random } from "../math/random.ts";
 
 const MONTHS = 6;
 
 function clamp(value: number, least: number, most: number): number {
   return Math.min(most, Math.max(least, value));
+}
+
+/** Fractions in [0, 1) of 32 bits, drawn in bulk: a table takes millions. */
+function uniformStream(random: Random): () => number {
+  let [block, offset]: [DataView, number] = [new DataView(new ArrayBuffer(0)), 0];
+  return () => {
+    if (offset === block.byteLength) [block, offset] = [new DataView(random.bytes(4096).buffer), 0];
+    return block.getUint32((offset += 4) - 4) / 2 ** 32;
+  };
 }
 
 /** One invented client. A hidden risk drives its limit, its delays, its payments and its label. */
@@ -37,6 +46,7 @@ function drawClient(uniform: () => number): { row: number[]; label: number } {
 
 /** Invented rows with the credit data's 23 columns, and roughly its scales and share of defaults. */
 export function syntheticCredit(count: number, random: Random): Dataset {
-  const clients = Array.from({ length: count }, () => drawClient(() => randomFraction(random)));
+  const uniform = uniformStream(random);
+  const clients = Array.from({ length: count }, () => drawClient(uniform));
   return { rows: clients.map(({ row }) => row), labels: clients.map(({ label }) => label) };
 }

@@ -1,0 +1,59 @@
+import { InputError } from "../../errors.ts";
+import { notice, quote } from "./messages.ts";
+import type { TableOptions } from "./types.ts";
+
+/** UTF-32 comes first, because its little-endian mark begins like that of UTF-16. */
+const BYTE_ORDER_MARKS = [
+  ["fffe0000", "utf-32le"],
+  ["0000feff", "utf-32be"],
+  ["efbbbf", "utf-8"],
+  ["fffe", "utf-16le"],
+  ["feff", "utf-16be"],
+] as const;
+
+/** The encoding that the bytes declare, or betray by the zero halves of UTF-16's digits. */
+function evidentEncoding(bytes: Uint8Array): string | undefined {
+  const start = bytes.subarray(0, 4).toHex();
+  const marked = BYTE_ORDER_MARKS.find(([mark]) => start.startsWith(mark));
+  if (marked) return marked[1];
+  const head = bytes.subarray(0, 4096);
+  const [even, odd] = [0, 1].map((parity) =>
+    head.filter((byte, i) => byte === 0 && i % 2 === parity).length > head.length / 4
+  );
+  return even === odd ? undefined : odd ? "utf-16le" : "utf-16be";
+}
+
+/** The text, or undefined if the bytes are not valid in this encoding. */
+function tryDecoding(bytes: Uint8Array, encoding: string): string | undefined {
+  let decoder: TextDecoder;
+  try {
+    decoder = new TextDecoder(encoding, { fatal: true });
+  } catch {
+    throw new InputError(`the encoding ${quote(encoding)} is not supported; save it as UTF-8`);
+  }
+  try {
+    return decoder.decode(bytes);
+  } catch {
+    return undefined;
+  }
+}
+
+/** Decodes a text file, with `\n` for every kind of line end. */
+export function decodeText(bytes: Uint8Array, source: string, options: TableOptions = {}): string {
+  const known = evidentEncoding(bytes) ?? options.encoding;
+  if (known?.startsWith("utf-32")) {
+    throw new InputError(`${source}: UTF-32 is not supported; save it as UTF-8`);
+  }
+  let text = tryDecoding(bytes, known ?? "utf-8");
+  if (text === undefined && known !== undefined) {
+    throw new InputError(`${source}: not valid ${known} text; it may be damaged or cut short`);
+  }
+  const guessed = text === undefined;
+  text ??= new TextDecoder("windows-1252").decode(bytes);
+  if (text.includes("\0")) {
+    throw new InputError(`${source}: a binary file, not text; unpack or export it first`);
+  }
+  if (guessed) notice(source, options, "not UTF-8, so read as Windows-1252 (see --encoding)");
+  // Python's csv module on Windows is apt to write \r\r\n.
+  return text.replace(/\r{1,2}\n|\r/g, "\n");
+}

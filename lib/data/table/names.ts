@@ -1,0 +1,25 @@
+import type { Column } from "./types.ts";
+
+/** A column name without its case, spacing, or the `_`, `.` and `-` that stand for spaces. */
+export function nameKey(name: string): string {
+  return name.normalize("NFKC").toLowerCase().replace(/[\s_.\-\p{Cf}]/gu, "") || name;
+}
+
+/** The columns called `name`: exactly if there is one, so that `x_1` and `x-1` can coexist. */
+export function columnsNamed(columns: readonly Column[], name: string): Column[] {
+  const exact = columns.filter((column) => column.name === name);
+  const key = nameKey(name);
+  return exact.length > 0 ? exact : columns.filter((column) => nameKey(column.name) === key);
+}
+
+/** Whether a name is `ID`, `customer_id`, `customerId`, `index`, `row number` or the like. */
+export function isIdName(name: string): boolean {
+  return /^(id|uuid|guid|index|idx|#|row(id|no|num|number|names?)?)$/.test(nameKey(name)) ||
+    /[\s_.-]id$/i.test(name) || /[a-z](Id|ID)$/.test(name);
+}
+
+/** A header cell as a name. What pandas and R call a column without one is no name. */
+export function nameOf(cell: string): string {
+  const name = cell.replace(/\p{Cf}/gu, "").replace(/\s+/g, " ").trim().normalize("NFC");
+  return /^(unnamed: ?\d+(\.\d+)?|\.\.\.\d+)$/i.test(name) ? "" : name;
+}

@@ -1,0 +1,56 @@
+/** Choices for files that cannot be read without them. Each is a command-line flag too. */
+export interface TableOptions {
+  /** The label column. By default the last, or the name that the other files have. */
+  readonly label?: string;
+  /** The label value that counts as 1, where labels are not 0/1, -1/1, yes/no or true/false. */
+  readonly positive?: string;
+  /** Columns to leave out. */
+  readonly ignore?: readonly string[];
+  /** Columns to use although they are named like an ID. */
+  readonly keep?: readonly string[];
+  /** Whether a missing cell is an error (the default), drops its row, or becomes the mean. */
+  readonly missing?: "error" | "drop" | "mean";
+  /** The decimal mark, where the numbers do not show it. */
+  readonly decimal?: "point" | "comma";
+  /** The character between cells; a space stands for any run of blanks. */
+  readonly separator?: string;
+  /** A WHATWG encoding label, for text without a byte-order mark. */
+  readonly encoding?: string;
+  /** The workbook's sheet. By default the largest. */
+  readonly sheet?: string;
+  /** The row with the column names, counted from 1; 0 if there is none. */
+  readonly headerRow?: number;
+  /** Told of everything that is left out, filled in or assumed. */
+  readonly onNotice?: (notice: string) => void;
+}
+
+/** Trimmed text, or a workbook's native number. */
+export type Cell = string | number;
+
+/** A row that is not blank. */
+export interface Row {
+  /** As a spreadsheet would show it: from 1, counting blank rows. */
+  readonly number: number;
+  readonly cells: readonly Cell[];
+}
+
+/** A file cut into cells, before anything is known of their meaning. */
+export interface Sheet {
+  /** What messages call the file. */
+  readonly source: string;
+  readonly rows: readonly Row[];
+  /** Absent for a workbook. */
+  readonly separator?: string;
+}
+
+/** A sheet's data rows, each with a cell under every column. */
+export interface Grid extends Sheet {
+  readonly columns: readonly Column[];
+}
+
+export interface Column {
+  /** Empty if the header gives none. */
+  readonly name: string;
+  /** Where its cell is in each row. */
+  readonly index: number;
+}

@@ -1,0 +1,95 @@
+import { Buffer } from "node:buffer";
+import type { CellObject, WorkBook } from "@e965/xlsx";
+import { InputError } from "../../errors.ts";
+import { enforceLimit, HEAD_ROWS, LIMITS } from "./limits.ts";
+import { firstFew, notice, quote } from "./messages.ts";
+import type { Cell, Row, Sheet, TableOptions } from "./types.ts";
+
+const ZIP_SIGNATURE = "504b0304";
+const COMPOUND_FILE_SIGNATURE = "d0cf11e0";
+
+/** Whether the bytes begin like `.xlsx` and `.ods` (zip) or `.xls`, whatever the file's name. */
+export function isWorkbook(bytes: Uint8Array): boolean {
+  return [ZIP_SIGNATURE, COMPOUND_FILE_SIGNATURE].includes(bytes.subarray(0, 4).toHex());
+}
+
+/** The size that a zip's directory declares for its contents; 0 for anything else. */
+function unpackedSize(bytes: Uint8Array): number {
+  const zip = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+  const end = zip.lastIndexOf("PK\x05\x06");
+  if (bytes.subarray(0, 4).toHex() !== ZIP_SIGNATURE || end < 0 || end + 22 > zip.length) return 0;
+  let total = 0;
+  for (let at = zip.readUInt32LE(end + 16); at + 46 <= end;) {
+    const size = zip.readUInt32LE(at + 24);
+    if (size !== 0xffffffff) total += size; // Zip64 keeps its sizes elsewhere.
+    at += 46 + zip.readUInt16LE(at + 28) + zip.readUInt16LE(at + 30) + zip.readUInt16LE(at + 32);
+  }
+  return total;
+}
+
+async function openWorkbook(bytes: Uint8Array, source: string): Promise<WorkBook> {
+  if (bytes.length > LIMITS.workbookBytes || unpackedSize(bytes) > LIMITS.unpackedWorkbookBytes) {
+    throw new InputError(
+      `${source}: over the limit for a workbook of ${LIMITS.workbookBytes / 1e6} MB, ` +
+        `or ${LIMITS.unpackedWorkbookBytes / 1e6} MB unpacked; save it as CSV`,
+    );
+  }
+  // Loaded here, so that reading CSV does not pay for it.
+  const { read } = await import("@e965/xlsx");
+  try {
+    const sheetRows = LIMITS.rows + HEAD_ROWS + 1;
+    return read(bytes, { dense: true, cellDates: true, cellFormula: false, sheetRows });
+  } catch (error) {
+    throw new InputError(
+      /password|encrypt/i.test(String(error))
+        ? `${source}: the workbook has a password; save a copy without one`
+        : `${source}: a damaged workbook, or an archive that is none; unpack it or save it as CSV`,
+    );
+  }
+}
+
+/** Numbers keep their full precision. Dates and errors become text, so never pass for numbers. */
+function cellOf(cell: CellObject | undefined): Cell {
+  if (cell?.t === "n" && Number.isFinite(cell.v)) return cell.v as number;
+  if (cell?.t === "e") return cell.w ?? "#ERROR";
+  if (cell?.v instanceof Date) return cell.v.toJSON() ?? "#DATE";
+  return String(cell?.v ?? "").trim();
+}
+
+function rowsOf(data: readonly CellObject[][], source: string): Row[] {
+  enforceLimit(source, "rows", data.length - HEAD_ROWS);
+  const width = data.reduce((most, row) => Math.max(most, row?.length ?? 0), 0);
+  enforceLimit(source, "columns", width);
+  enforceLimit(source, "cells", width * data.filter(Boolean).length);
+  return data.flatMap((row, i) => {
+    const cells = Array.from({ length: width }, (_, j) => cellOf(row?.[j]));
+    return cells.some((cell) => cell !== "") ? [{ number: i + 1, cells }] : [];
+  });
+}
+
+/** The rows of one sheet of an Excel or OpenDocument workbook. */
+export async function parseWorkbook(
+  bytes: Uint8Array,
+  source: string,
+  options: TableOptions,
+): Promise<Sheet> {
+  const book = await openWorkbook(bytes, source);
+  const sheets = book.SheetNames.map((name, i) => {
+    const data: CellObject[][] = book.Sheets[name]?.["!data"] ?? [];
+    const size = data.reduce((sum, row) => sum + (row?.length ?? 0), 0);
+    return { name, data, size, hidden: Boolean(book.Workbook?.Sheets?.[i]?.Hidden) };
+  });
+  const names = firstFew(sheets.map(({ name }) => quote(name)));
+  const filled = sheets.filter(({ size, hidden }) => size > 0 && !hidden);
+  const wanted = options.sheet;
+  const sheet = wanted === undefined
+    ? filled.toSorted((a, b) => b.size - a.size)[0]
+    : sheets.find(({ name }) => name.toLowerCase() === wanted.toLowerCase());
+  if (sheet === undefined && wanted !== undefined) {
+    throw new InputError(`${source}: no sheet ${quote(wanted)}; it has ${names}`);
+  }
+  if (wanted === undefined && filled.length > 1) {
+    notice(source, options, `read ${quote(sheet!.name)}, the largest of ${names} (see --sheet)`);
+  }
+  return { source, rows: rowsOf(sheet?.data ?? [], source) };
+}
