@@ -1,0 +1,11 @@
+/**
+ * What `train`, `serve` and `join` share.
+ *
+ * A server takes `TRAINING_OPTIONS` and `TABLE_OPTIONS`, calls `checkOutput` and `loadServerData`,
+ * and hands each round to a `TrainingReport`. A user calls `loadSamples` with the server's schema.
+ * @module
+ */
+export { TABLE_OPTIONS, tableOptions } from "../support/table_options.ts";
+export { settingsFrom, TRAINING_OPTIONS, type TrainingValues } from "./options.ts";
+export { checkOutput, type RoundSummary, TrainingReport } from "./report.ts";
+export { loadSamples, loadServerData, type ServerData } from "./samples.ts";
