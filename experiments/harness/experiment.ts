@@ -1,0 +1,25 @@
+import type { Claim } from "./claims.ts";
+import type { Figure } from "./figure.ts";
+import type { Cell, Measurement, Profile, Row } from "./measurement.ts";
+import type { Table } from "./table.ts";
+
+/**
+ * A measurement and how it is shown, kept in `present.ts`. Figures, tables and claims are pure
+ * functions of the rows as read back from `<id>.csv`, so they can be redrawn and verified without
+ * measuring again.
+ */
+export interface Experiment<R extends Row = Row> {
+  /** What `--only` takes, and the name of the CSV file. */
+  readonly id: string;
+  readonly title: string;
+  /** Whether the paper has this experiment, or this project added it. */
+  readonly origin: "paper" | "ours";
+  /** A paragraph of plain text for the report: what is measured, and how. */
+  readonly summary: string;
+  readonly measurement: Measurement<Cell, R>;
+  /** The sizes that a profile runs, as in "12 users, 40 samples each". Printed on every output. */
+  scale(profile: Profile): string;
+  figures?(rows: readonly R[], profile: Profile): readonly Figure[];
+  tables?(rows: readonly R[], profile: Profile): readonly Table[];
+  claims(rows: readonly R[], profile: Profile): readonly Claim[];
+}
