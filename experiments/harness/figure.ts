@@ -37,6 +37,8 @@ export interface Axis {
 export interface Plot extends Pick<Figure, "id" | "title" | "caption"> {
   readonly x: Axis;
   readonly y: Axis;
+  /** The y axes, by panel, that differ from `y`. */
+  readonly panelAxes?: Readonly<Record<string, Axis>>;
   readonly series: readonly Series[];
 }
 
@@ -113,7 +115,10 @@ function draw(
   const gap = 0.1;
   const tops = panels.map((_, i) => 1 - i * (1 + gap) / panels.length);
   const yAxes = panels.map((panel, i) => [`yaxis${suffixOf(panel)}`, {
-    ...axis({ zero: true, ...plot.y }, valuesOf(series.filter((one) => one.panel === panel), "y")),
+    ...axis(
+      { zero: true, ...plot.panelAxes?.[panel ?? ""] ?? plot.y },
+      valuesOf(series.filter((one) => one.panel === panel), "y"),
+    ),
     domain: [Math.max(0, tops[i] + gap - (1 + gap) / panels.length), tops[i]],
   }]);
   const layout = {

@@ -10,7 +10,7 @@ export interface Table {
   readonly rows: readonly (readonly string[])[];
 }
 
-function numericColumns({ header, rows }: Table): boolean[] {
+function numericColumns({ header, rows }: Pick<Table, "header" | "rows">): boolean[] {
   return header.map((_, j) => rows.every((row) => /^([-−<≤≈]? ?\d|[-–—]?$)/.test(row[j])));
 }
 
@@ -51,7 +51,7 @@ export function tableToLatex(table: Table, note: string): string {
 }
 
 /** The `table` element alone, without its title and caption. */
-export function tableToHtml(table: Table): string {
+export function tableToHtml(table: Pick<Table, "header" | "rows">): string {
   const styles = numericColumns(table).map((numeric) => numeric ? ' class="number"' : "");
   const line = (tag: string, cells: readonly string[]): string =>
     `<tr>${

@@ -1,0 +1,82 @@
+// What keeps a new run from losing or mislabelling the results that its folder already holds.
+import { rm } from "node:fs/promises";
+import { join } from "node:path";
+import { writeFileAtomic } from "../../lib/data/files.ts";
+import { InputError } from "../../lib/errors.ts";
+import { CELLS } from "./cells.ts";
+import type { Experiment } from "./experiment.ts";
+import { hashOf } from "./hash.ts";
+import {
+  describeInputs,
+  type Inputs,
+  inputsOf,
+  MANIFEST,
+  type Provenance,
+  readManifest,
+} from "./manifest.ts";
+import { faultOf, readResult, type Result } from "./results.ts";
+import { readIfPresent } from "./storage.ts";
+
+const REMEDY = "write elsewhere with --out DIR, or give --replace";
+
+/**
+ * The results in `folder` that stay when `selected` are run under `inputs`. Refuses a run that
+ * would replace paper-scale results by different ones, or drop results that it does not redo.
+ */
+export async function resultsToKeep(
+  folder: string,
+  inputs: Inputs,
+  selected: readonly Experiment[],
+  experiments: readonly Experiment[],
+): Promise<Result[]> {
+  const manifest = await readManifest(folder).catch((error) => {
+    throw new InputError(`${error.message}; ${REMEDY}`);
+  });
+  if (!manifest) return [];
+  const others = manifest.experiments.filter((one) => !selected.some(({ id }) => id === one.id));
+  if (hashOf(inputsOf(manifest)) === hashOf(inputsOf(inputs))) {
+    return await Array.fromAsync(others, (one) => readResult(folder, manifest, one, experiments));
+  }
+  if (manifest.profile === "quick" && others.length === 0) return [];
+  const [held, wanted] = [describeInputs(manifest), describeInputs(inputs)];
+  const noData = manifest.dataset === "uci" && inputs.dataset === "synthetic";
+  throw new InputError(
+    `${folder} holds other results (${held}), which this run ` +
+      `(${held === wanted ? "with different data" : wanted}) would lose; ` +
+      `${noData ? "get the data with `deno task data`, " : ""}${REMEDY}`,
+  );
+}
+
+/** Where a rerun keeps the results that it found in `folder`, such as the committed ones. */
+export function originalIn(folder: string): string {
+  return join(folder, CELLS, "original");
+}
+
+/**
+ * Before results with the provenance `coming` are written, copies the folder's present ones aside
+ * unless they were measured here too. `verify` compares the rerun with that copy.
+ */
+export async function preserveOriginal(
+  folder: string,
+  coming: readonly Provenance[],
+): Promise<void> {
+  const markOf = (provenance: readonly Provenance[]): string =>
+    join(
+      folder,
+      CELLS,
+      "published",
+      hashOf(provenance.map(({ digest, cells }) => [digest, cells])),
+    );
+  const manifest = await readManifest(folder).catch(() => undefined);
+  await writeFileAtomic(markOf(coming), "");
+  if (!manifest || await readIfPresent(markOf(manifest.experiments)) !== undefined) return;
+
+  const names = [...Object.keys(manifest.files), MANIFEST];
+  const texts = await Promise.all(names.map((name) => readIfPresent(join(folder, name))));
+  // Half-replaced results, left by a kill, must not displace the copy that was made before it.
+  if (names.some((name, i) => name.endsWith(".csv") && faultOf(name, texts[i], manifest))) return;
+  await rm(originalIn(folder), { recursive: true, force: true });
+  for (const [i, text] of texts.entries()) {
+    if (text !== undefined) await writeFileAtomic(join(originalIn(folder), names[i]), text);
+  }
+}

@@ -1,0 +1,92 @@
+import { join } from "node:path";
+import * as v from "valibot";
+import { hashOf } from "./hash.ts";
+import { distinctMachines, Machine } from "./machine.ts";
+import { PROFILES } from "./measurement.ts";
+import { sum } from "./statistics.ts";
+import { readJson } from "./storage.ts";
+
+export const MANIFEST = "manifest.json";
+
+/** A name that cannot lead out of its folder. */
+export const Name = v.pipe(v.string(), v.regex(/^\w[\w.-]*$/));
+
+/** What fixes every result but the timings. Results that share a folder share these. */
+export const Inputs = v.object({
+  profile: v.picklist(PROFILES),
+  seed: v.number(),
+  dataset: v.picklist(["uci", "synthetic", "custom"]),
+  datasetDigest: v.string(),
+});
+export type Inputs = v.InferOutput<typeof Inputs>;
+
+/** What one cell cost. Its memory is the peak of its process, up to the cell's end. */
+export const CellCost = v.object({
+  id: Name,
+  seconds: v.number(),
+  peakMemoryMB: v.number(),
+  workers: v.number(),
+});
+
+/** How an experiment's CSV file came to be. `code` is the fingerprint, `digest` that of its rows. */
+const Provenance = v.object({
+  id: Name,
+  scale: v.string(),
+  digest: v.string(),
+  commit: v.nullable(v.string()),
+  code: v.string(),
+  machines: v.pipe(v.array(Machine), v.nonEmpty()),
+  cells: v.array(CellCost),
+});
+export type Provenance = v.InferOutput<typeof Provenance>;
+
+const Manifest = v.object({
+  version: v.literal(1),
+  commit: v.nullable(v.string()),
+  ...Inputs.entries,
+  digest: v.string(),
+  settings: v.record(v.string(), v.unknown()),
+  machine: Machine,
+  mixedMachines: v.boolean(),
+  seconds: v.number(),
+  peakMemoryMB: v.number(),
+  experiments: v.pipe(v.array(Provenance), v.nonEmpty()),
+  /** The SHA-256 of every file but this one and the report, which is made from them. */
+  files: v.record(Name, v.string()),
+});
+export type Manifest = v.InferOutput<typeof Manifest>;
+
+/** The inputs alone, in a fixed order, ready to be hashed or compared. */
+export function inputsOf({ profile, seed, dataset, datasetDigest }: Inputs): Inputs {
+  return { profile, seed, dataset, datasetDigest };
+}
+
+export function describeInputs({ profile, seed, dataset }: Omit<Inputs, "datasetDigest">): string {
+  return `${profile} profile, ${dataset} data, seed ${seed}`;
+}
+
+/** Completes a manifest with the fields that follow from the rest. */
+export function assembleManifest(
+  parts: Inputs & Pick<Manifest, "commit" | "settings" | "experiments" | "files">,
+): Manifest {
+  const { commit, settings, experiments, files } = parts;
+  const cells = experiments.flatMap(({ cells }) => cells);
+  const machines = distinctMachines(experiments.flatMap(({ machines }) => machines));
+  return {
+    version: 1,
+    commit,
+    ...inputsOf(parts),
+    digest: hashOf([inputsOf(parts), experiments.map(({ id, digest }) => [id, digest])]),
+    settings,
+    machine: machines[0],
+    mixedMachines: machines.length > 1,
+    seconds: Math.round(sum(cells.map(({ seconds }) => seconds))),
+    peakMemoryMB: Math.max(...cells.map(({ peakMemoryMB }) => peakMemoryMB)),
+    experiments,
+    files,
+  };
+}
+
+export function readManifest(folder: string): Promise<Manifest | undefined> {
+  return readJson(join(folder, MANIFEST), Manifest);
+}

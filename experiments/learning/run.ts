@@ -1,0 +1,125 @@
+import { drawFederation, type Split } from "../../lib/data/split.ts";
+import { type Dataset, zeroModel } from "../../lib/learning/dataset.ts";
+import { evaluate } from "../../lib/learning/metrics.ts";
+import { type Random, seededRandom } from "../../lib/math/random.ts";
+import type { Cell, Columns, Context, Measurement, RowOf } from "../harness/measurement.ts";
+import { sum } from "../harness/statistics.ts";
+import {
+  type Configuration,
+  CONFIGURATIONS,
+  ENCRYPTED,
+  HEADLINE,
+  type Scale,
+  SWEEP,
+} from "./design.ts";
+import { binLogits, logitsOf } from "./logits.ts";
+import { type Cohort, DEFAULT_ALPHA, type Step, stepOf } from "./methods.ts";
+import { corrupt } from "./noise.ts";
+
+const COLUMNS = {
+  /** `plaintext` and `encrypted` rows score a round's model; `logits` rows are a histogram. */
+  part: "text",
+  method: "text",
+  noisy_share: "exact",
+  flip_rate: "exact",
+  alpha: "exact?",
+  repeat: "exact",
+  round: "exact?",
+  test_loss: "rounded?",
+  test_auc: "rounded?",
+  noisy_weight: "rounded?",
+  /** The encrypted model's distance from that of a separate plaintext run. */
+  model_error: "rounded?",
+  logit: "exact?",
+  logit_share: "rounded?",
+  polynomial_error: "rounded?",
+} as const satisfies Columns;
+export type LearningRow = RowOf<typeof COLUMNS>;
+
+const BLANK = Object.fromEntries(Object.keys(COLUMNS).map((name) => [name, null]));
+
+function rowOf(
+  { method, noisyShare, flipRate, alpha }: Configuration,
+  fields: Pick<LearningRow, "part" | "repeat"> & Partial<LearningRow>,
+): LearningRow {
+  return {
+    ...BLANK,
+    method,
+    noisy_share: noisyShare,
+    flip_rate: flipRate,
+    alpha,
+    ...fields,
+  } as LearningRow;
+}
+
+function score({ model, weights }: Step, { noisy }: Cohort, test: Dataset): Partial<LearningRow> {
+  const { loss, auc } = evaluate(model, test);
+  return {
+    test_loss: loss,
+    test_auc: auc,
+    noisy_weight: weights ? sum(weights.slice(0, noisy)) : null,
+  };
+}
+
+function draw(data: Dataset, scale: Scale, random: Random): Split {
+  // A small table of the user's own cannot spare the full number of test rows.
+  const testSamples = Math.min(scale.testSamples, Math.ceil(data.rows.length / 4));
+  return drawFederation(data, { ...scale, testSamples }, random);
+}
+
+function train({ method, alpha }: Configuration, cohort: Cohort, rounds: number): Step[] {
+  const steps: Step[] = [];
+  while (steps.length < rounds) {
+    steps.push(stepOf(method, alpha, steps.at(-1)?.model ?? zeroModel(cohort.benchmark), cohort));
+  }
+  return steps;
+}
+
+/** Every configuration on one draw of the data, so that methods are compared on the same users. */
+function sweep(repeat: number, { profile, seed, data, progress }: Context): LearningRow[] {
+  const random = seededRandom(seed).fork(`learning ${repeat}`);
+  const split = draw(data, SWEEP[profile], random);
+  return CONFIGURATIONS.flatMap((configuration, index) => {
+    const { method, alpha, noisyShare, flipRate } = configuration;
+    progress(index / CONFIGURATIONS.length);
+    const cohort = corrupt(split, configuration, random.fork("noise"));
+    const steps = train(configuration, cohort, SWEEP[profile].rounds);
+    const headline = noisyShare === HEADLINE.noisyShare && flipRate === HEADLINE.flipRate &&
+      alpha === DEFAULT_ALPHA[method];
+    const rounds = [...steps.entries()].slice(headline ? 0 : -1).map(([i, step]) =>
+      rowOf(configuration, {
+        part: "plaintext",
+        repeat,
+        round: i + 1,
+        ...score(step, cohort, split.test),
+      })
+    );
+    if (!headline || method !== "default") return rounds;
+    const bins = binLogits(logitsOf(zeroModel(split.benchmark), steps, cohort));
+    return rounds.concat(
+      bins.map(({ centre, share, error }) =>
+        rowOf(configuration, {
+          part: "logits",
+          repeat,
+          logit: centre,
+          logit_share: share,
+          polynomial_error: error,
+        })
+      ),
+    );
+  });
+}
+
+/** A cell with no `repeat` is the encrypted run. */
+export const measurement: Measurement<Cell & { readonly repeat?: number }, LearningRow> = {
+  source: import.meta.url,
+  columns: COLUMNS,
+  cells: (profile) => [
+    ...Array.from({ length: SWEEP[profile].repeats }, (_, i) => ({
+      id: `plaintext-${i + 1}`,
+      cost: profile === "quick" ? 1.5 : 13,
+      repeat: i + 1,
+    })),
+  ],
+  run: ({ repeat }, context) => sweep(repeat!, context),
+};
