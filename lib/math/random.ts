@@ -1,5 +1,5 @@
 import { createCipheriv, createHash, randomFillSync } from "node:crypto";
-import { bitLength, fromBytes } from "./bytes.ts";
+import { bitLength, fromBytes, unpackIntegers } from "./bytes.ts";
 
 /** A source of random bytes. Whatever needs randomness takes one as an argument. */
 export interface Random {
@@ -16,7 +16,7 @@ function buffered(generate: (length: number) => Uint8Array): Random["bytes"] {
   let block: Uint8Array = new Uint8Array(0);
   return (length) => {
     if (length > block.length) block = generate(Math.max(length, BLOCK_BYTES));
-    const bytes = Uint8Array.from(block.subarray(0, length));
+    const bytes = new Uint8Array(block.subarray(0, length));
     block = block.subarray(length);
     return bytes;
   };
@@ -30,11 +30,7 @@ export function systemRandom(): Random {
   };
 }
 
-/** The first `length` bytes of the AES-256-CTR key stream under a 32-byte seed. */
-export function expandSeed(seed: Uint8Array, length: number): Uint8Array {
-  return keyStream(seed)(length);
-}
-
+/** AES-256-CTR under a 32-byte key: the one pseudorandom generator of this library. */
 function keyStream(key: Uint8Array): (length: number) => Uint8Array {
   const cipher = createCipheriv("aes-256-ctr", key, new Uint8Array(16));
   return (length) => cipher.update(new Uint8Array(length));
@@ -57,6 +53,20 @@ export function randomFrom(seed: string | number | undefined): Random {
 /** Uniform in [0, 2^bits). */
 export function randomBits(random: Random, bits: number): bigint {
   return BigInt.asUintN(bits, fromBytes(random.bytes(Math.ceil(bits / 8))));
+}
+
+/** `count` integers, each uniform in [0, 2^bits). */
+export function randomVector(random: Random, count: number, bits: number): bigint[] {
+  return cutIntegers(random.bytes(count * Math.ceil(bits / 8)), bits);
+}
+
+/** The `count` integers of `bits` bits that a 32-byte seed stands for. */
+export function expandVector(seed: Uint8Array, count: number, bits: number): bigint[] {
+  return cutIntegers(keyStream(seed)(count * Math.ceil(bits / 8)), bits);
+}
+
+function cutIntegers(bytes: Uint8Array, bits: number): bigint[] {
+  return unpackIntegers(bytes, Math.ceil(bits / 8)).map((value) => BigInt.asUintN(bits, value));
 }
 
 /** Uniform in [0, limit), by rejection. */
