@@ -1,0 +1,48 @@
+import { smallPowers, tableProduct } from "../math/power_table.ts";
+import type { Random } from "../math/random.ts";
+import type { PublicKey } from "./public_key.ts";
+import { KAPPA, SMALL_FACTOR_BITS } from "./security.ts";
+
+/** The number of independent rⁿ in a pool, and the bits of the exponent put on each. */
+export function poolShape(keyBits: number): { size: number; window: number } {
+  const size = 2 * KAPPA + Math.ceil(keyBits / SMALL_FACTOR_BITS) + 2;
+  return { size, window: Math.ceil((keyBits + 2 * KAPPA + 2) / size) };
+}
+
+/**
+ * `count` encryptions of zero, each within 2^-κ of uniform even for the owner of the key. Adding
+ * one to a ciphertext erases what its randomness says about how it was computed.
+ *
+ * For many, each is a product of small random powers from one pool of independent rⁿ. By the
+ * leftover hash lemma that is uniform, even given the pool, if two exponent vectors rarely give the
+ * same product. The exponents hold 2κ more bits than the group, so they are rarely equal. They may
+ * also differ by multiples of some d, which hides the group's d-torsion: most likely for d = 2,
+ * with chance 2^-size. A modulus with no small factor has at most bits/16 primes, which bounds the
+ * rank of that torsion whoever chose the key. docs/security.md has the sum.
+ */
+export function freshZeros(key: PublicKey, count: number, random: Random): bigint[] {
+  const independent = (length: number): bigint[] =>
+    Array.from({ length }, () => key.encrypt(0n, key.randomUnit(random)));
+  const { size, window } = poolShape(key.bits);
+  if (count < 1.5 * size) return independent(count);
+  const tables = independent(size).map((zero) => smallPowers(zero, window, key.nSquared));
+  const digitBytes = Math.ceil(size * window / 8);
+  return Array.from(
+    { length: count },
+    () => tableProduct(tables, window, random.bytes(digitBytes), key.nSquared),
+  );
+}
+
+/** Makes up to `uses` ciphertexts fit to be shown to the key's owner. */
+export function rerandomiser(
+  key: PublicKey,
+  uses: number,
+  random: Random,
+): (ciphertext: bigint) => bigint {
+  const zeros = freshZeros(key, uses, random);
+  return (ciphertext) => {
+    const zero = zeros.pop();
+    if (zero === undefined) throw new RangeError(`more than ${uses} ciphertexts to re-randomise`);
+    return key.add([ciphertext, zero]);
+  };
+}

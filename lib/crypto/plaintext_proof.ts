@@ -1,0 +1,80 @@
+/**
+ * Algorithm 2, PPoPK: the server checks what a user says its ciphertexts hold. The user's side is
+ * always `proveZeros`.
+ *
+ * @module
+ */
+import { demand, Refusal } from "../errors.ts";
+import { type Random, randomBits } from "../math/random.ts";
+import type { Asking } from "../wire/exchange.ts";
+import { rerandomiser } from "./fresh_zeros.ts";
+import type { PublicKey } from "./public_key.ts";
+import { KAPPA } from "./security.ts";
+import { verifyZeros } from "./zero_proof.ts";
+
+/** The claim that Σ coefficient · Dec(ciphertext) = value, modulo n. */
+export interface Claim {
+  readonly terms: readonly (readonly [ciphertext: bigint, coefficient: bigint])[];
+  readonly value: bigint;
+}
+
+/** The paper's form, with one proof of zero for each coordinate. `what` names it if it fails. */
+export function* verifyPlaintexts(
+  key: PublicKey,
+  ciphertexts: readonly bigint[],
+  plaintexts: readonly bigint[],
+  what: string,
+  random: Random,
+): Asking<void> {
+  const rerandomise = rerandomiser(key, ciphertexts.length, random);
+  const differences = ciphertexts.map((c, i) => rerandomise(key.shift(c, -plaintexts[i])));
+  let proved = false;
+  try {
+    proved = yield* verifyZeros(key, differences, random);
+  } catch (error) {
+    // An honest user can always prove what it has just claimed.
+    if (!(error instanceof Refusal)) throw error;
+  }
+  demand(proved, `the proof of ${what} fails`);
+}
+
+/**
+ * The batched form: one proof of zero for a random combination of any number of claims. The weights
+ * are drawn after the claims are fixed, so a false one survives with chance 2^-κ.
+ */
+export function* verifyClaims(
+  key: PublicKey,
+  claims: readonly Claim[],
+  what: string,
+  random: Random,
+): Asking<void> {
+  const coefficients = new Map<bigint, bigint>();
+  let value = 0n;
+  for (const claim of claims) {
+    const weight = claims.length === 1 ? 1n : randomBits(random, KAPPA);
+    value += weight * claim.value;
+    for (const [ciphertext, coefficient] of claim.terms) {
+      coefficients.set(ciphertext, (coefficients.get(ciphertext) ?? 0n) + weight * coefficient);
+    }
+  }
+  const combined = key.dot([...coefficients.keys()], [...coefficients.values()]);
+  yield* verifyPlaintexts(key, [combined], [value], what, random);
+}
+
+/** Pairs ciphertexts with their coefficients. */
+export function termsOf(
+  ciphertexts: readonly bigint[],
+  coefficients: readonly bigint[],
+): Claim["terms"] {
+  return ciphertexts.map((ciphertext, i) => [ciphertext, coefficients[i]]);
+}
+
+/** The claims that each opening is mask + e·value, as in every Σ-protocol here. */
+export function openingClaims(
+  masks: readonly bigint[],
+  e: bigint,
+  values: readonly bigint[],
+  openings: readonly bigint[],
+): Claim[] {
+  return openings.map((value, i) => ({ terms: [[masks[i], 1n], [values[i], e]], value }));
+}

@@ -1,0 +1,21 @@
+import { sign as nativeSign, verify as nativeVerify } from "node:crypto";
+import { importPublic, importSecret, type KeyPair } from "./raw_keys.ts";
+
+export const SIGNATURE_BYTES = 64;
+
+/** The Ed25519 key pair of a 32-byte secret. */
+export function signingKeys(secret: Uint8Array): KeyPair {
+  return importSecret("ed25519", secret);
+}
+
+export function sign(keys: KeyPair, message: Uint8Array): Uint8Array {
+  return new Uint8Array(nativeSign(null, message, keys.secret));
+}
+
+export function verify(publicKey: Uint8Array, message: Uint8Array, signature: Uint8Array): boolean {
+  try {
+    return nativeVerify(null, message, importPublic("ed25519", publicKey), signature);
+  } catch {
+    return false;
+  }
+}
