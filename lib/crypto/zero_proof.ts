@@ -23,6 +23,9 @@ import type { PublicKey } from "./public_key.ts";
 import type { SecretKey } from "./secret_key.ts";
 import { KAPPA } from "./security.ts";
 
+/** The prover's reason for refusing, when a ciphertext does not hold zero. */
+export const FALSE_STATEMENT = "the statement to prove is false";
+
 const Commit = exchange("zero commit", { zeros: bytes }, { commitments: bytes });
 const Respond = exchange("zero respond", { challenge: bytesOf(KAPPA / 8) }, { responses: bytes });
 
@@ -52,7 +55,7 @@ export function* proveZeros(key: SecretKey, count: number, random: Random): Answ
   const [request, commit] = yield* hear(Commit);
   const zeros = publicKey.unpack(request.zeros, count);
   // For any other u, z would give away its randomness and so its plaintext.
-  demand(zeros.every((u) => key.encryptsZero(u)), "the statement to prove is false");
+  demand(zeros.every((u) => key.encryptsZero(u)), FALSE_STATEMENT);
   const nonces = zeros.map(() => publicKey.randomUnit(random));
   yield* commit({ commitments: publicKey.pack(nonces.map((r) => key.nthPower(r))) });
 

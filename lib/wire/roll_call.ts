@@ -30,13 +30,12 @@ export type Directing<Result> = Generator<Batch, Result, readonly Outcome[]>;
 /** The server's record, during one round, of who is out and why. */
 export class RollCall {
   readonly exits: Map<number, Exit & { readonly step: Step }>;
-  /** Set once a sum was unmasked and then found spoiled: the users whose models were in it. */
-  exposed: readonly number[] | undefined;
+  #exposed: readonly number[] | undefined;
   #step: Step = "Setup";
 
-  constructor(from?: Pick<RollCall, "exits" | "exposed">) {
+  constructor(from?: Partial<Pick<RollCall, "exits" | "exposed">>) {
     this.exits = new Map(from?.exits);
-    this.exposed = from?.exposed;
+    this.#exposed = from?.exposed;
   }
 
   *enter(step: Step): Directing<void> {
@@ -72,6 +71,24 @@ export class RollCall {
     }
   }
 
+  /** The users, cheats aside, whose models were in a sum that was unmasked and found spoiled. */
+  get exposed(): readonly number[] | undefined {
+    return this.#exposed?.filter((user) => this.exits.get(user)?.kind !== "cheated");
+  }
+
+  expose(users: Iterable<number>): void {
+    this.#exposed = [...users];
+  }
+
+  /** Two sums of the same models may differ by cheats only, as their difference shows the rest. */
+  requireSameAsExposed(survivors: ReadonlySet<number>): void {
+    if (this.exposed && new Set(this.exposed).symmetricDifference(survivors).size > 0) {
+      throw new Abort(
+        "a cheat spoiled a sum of these models, and a sum over other users would reveal one of them",
+      );
+    }
+  }
+
   /** Aborts the round unless there are `needed` users in `present`. */
   require(present: { readonly size: number }, needed: number): void {
     if (present.size >= needed) return;
@@ -84,4 +101,14 @@ export class RollCall {
 /** The round must start again, with fresh keys. At least one more user is out, so this ends. */
 export class Restart extends Error {
   override readonly name: string = "Restart";
+}
+
+export function* withRestarts<Result>(attempt: () => Directing<Result>): Directing<Result> {
+  for (;;) {
+    try {
+      return yield* attempt();
+    } catch (error) {
+      if (!(error instanceof Restart)) throw error;
+    }
+  }
 }
