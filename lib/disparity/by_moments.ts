@@ -1,0 +1,94 @@
+/**
+ * The mutual cross-entropy from moments. The loss is quadratic, so its sum over a data set is
+ *
+ *     c0·A₀₀ + θ·b + c2·θᵀAθ        with A = Σ w·x·xᵀ and b = Σ (c1·w - y)·x,
+ *
+ * where w is 1 under the `binary` loss and y under `one-sided`. For LL the server knows θ and holds
+ * Enc(A) and Enc(b). For LS it knows A and b, holds Enc(θ), and needs one proved inner product.
+ * Neither depends on the number of samples, and no reply is left unproved.
+ *
+ * @module
+ */
+import { answerInnerProduct, askInnerProduct } from "../crypto/inner_product.ts";
+import type { Dataset } from "../learning/dataset.ts";
+import type { LearningSettings } from "../learning/settings.ts";
+import { VALUE_BITS } from "../math/fixed_point.ts";
+import { carryBits } from "../math/integers.ts";
+import {
+  addLosses,
+  crossEntropyDefinition,
+  DOUBLE_ONE,
+  fixedPolynomial,
+  fixedRows,
+  logitBits,
+} from "./fixed_loss.ts";
+import type { EncryptedMeasure, Sizes } from "./measure.ts";
+
+interface Moments {
+  /** The lower triangle L of A with the entries off its diagonal doubled, so θᵀAθ = θ·Lθ. */
+  readonly triangle: readonly (readonly bigint[])[];
+  readonly b: readonly bigint[];
+}
+
+/** Bounds Lθ, given a model that the norm proof has kept within twice the fixed-point range. */
+function factorBits(sizes: Sizes): number {
+  return logitBits(sizes) + VALUE_BITS + carryBits(sizes.benchmarkSamples) + 2;
+}
+
+export function crossEntropyByMoments(settings: LearningSettings): EncryptedMeasure<Moments> {
+  const [c0, c1, c2] = fixedPolynomial(settings);
+
+  function momentsOf(data: Dataset): Moments {
+    const length = data.rows[0].length + 1;
+    const a = Array.from({ length }, (_, j) => new Array<bigint>(j + 1).fill(0n));
+    const b = new Array<bigint>(length).fill(0n);
+    fixedRows(data).forEach((x, i) => {
+      const y = BigInt(data.labels[i]);
+      if (settings.loss === "one-sided" && y === 0n) return;
+      for (let j = 0; j < length; j++) {
+        b[j] += (c1 - y * DOUBLE_ONE) * x[j];
+        for (let k = 0; k <= j; k++) a[j][k] += x[j] * x[k];
+      }
+    });
+    return { triangle: a.map((row, j) => row.map((entry, k) => k < j ? 2n * entry : entry)), b };
+  }
+
+  return {
+    ...crossEntropyDefinition(settings),
+    upload(data) {
+      const { triangle, b } = momentsOf(data);
+      return [...b, ...triangle.flat()];
+    },
+    uploadLength: ({ features }) => (features + 1) * (features + 4) / 2,
+    prepare: momentsOf,
+
+    *compute({ key, sizes, prepared, globalModel, encryptedUpload, encryptedModel }, random) {
+      const b = encryptedUpload.slice(0, globalModel.length);
+      const triangle = encryptedUpload.slice(globalModel.length);
+      const products = globalModel.flatMap((x, j) => globalModel.slice(0, j + 1).map((y) => x * y));
+      const ll = key.dot(
+        [triangle[0], key.dot(b, globalModel), key.dot(triangle, products)],
+        [c0 * DOUBLE_ONE, DOUBLE_ONE, c2],
+      );
+
+      const factor = prepared.triangle.map((row) =>
+        key.dot(encryptedModel.slice(0, row.length), row)
+      );
+      const quadratic = yield* askInnerProduct(
+        key,
+        encryptedModel,
+        factor,
+        factorBits(sizes),
+        random,
+      );
+      const ls = key.shift(
+        key.dot([key.dot(encryptedModel, prepared.b), quadratic], [DOUBLE_ONE, c2]),
+        c0 * DOUBLE_ONE * prepared.triangle[0][0],
+      );
+      return addLosses(key, ls, ll, sizes, settings);
+    },
+
+    assist: ({ key, sizes, localModel }, random) =>
+      answerInnerProduct(key, localModel, factorBits(sizes), random),
+  };
+}

@@ -1,0 +1,52 @@
+import type { PublicKey } from "../crypto/public_key.ts";
+import type { SecretKey } from "../crypto/secret_key.ts";
+import type { Dataset, Model } from "../learning/dataset.ts";
+import type { PlainView } from "../learning/entropy.ts";
+import type { Random } from "../math/random.ts";
+import type { Answering, Asking } from "../wire/exchange.ts";
+
+/** The public sizes that concern one user. */
+export interface Sizes {
+  readonly features: number;
+  readonly samples: number;
+  readonly benchmarkSamples: number;
+}
+
+/** What the server has when it computes one user's E. Models are fixed-point, bias first. */
+export interface ServerView<Prepared> {
+  readonly key: PublicKey;
+  readonly sizes: Sizes;
+  readonly prepared: Prepared;
+  readonly globalModel: readonly bigint[];
+  readonly encryptedUpload: readonly bigint[];
+  readonly encryptedModel: readonly bigint[];
+}
+
+/** What the user has meanwhile. */
+export interface UserView {
+  readonly key: SecretKey;
+  readonly sizes: Sizes;
+  readonly data: Dataset;
+  readonly globalModel: readonly bigint[];
+  readonly localModel: readonly bigint[];
+}
+
+/**
+ * A disparity measure: it gives each user an E, lower for better data, from which Eq. 5 makes the
+ * weights. The rest of the protocol knows nothing more about it.
+ */
+export interface EncryptedMeasure<Prepared = unknown> {
+  /** The definition of E, in the clear. */
+  entropy(view: PlainView): number;
+  /** Under encryption E is an integer, this many times too large. */
+  scale(sizes: Sizes): bigint;
+  /** What a user uploads encrypted, once, at Setup. */
+  upload(data: Dataset): bigint[];
+  uploadLength(sizes: Sizes): number;
+  /** The server's work that all users of a round share. The result must be plain data. */
+  prepare(benchmark: Dataset, globalModel: Model): Prepared;
+  /** The server's side of CompE, which gives Enc(E). */
+  compute(view: ServerView<Prepared>, random: Random): Asking<bigint>;
+  /** The user's side, if the server needs its help. */
+  assist?(view: UserView, random: Random): Answering<void>;
+}
