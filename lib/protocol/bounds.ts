@@ -1,0 +1,61 @@
+/**
+ * How large each value of a round can be. Everything is checked against these, so nothing wraps.
+ *
+ * @module
+ */
+import { KAPPA } from "../crypto/security.ts";
+import type { Sizes } from "../disparity/measure.ts";
+import { lowestLoss } from "../learning/entropy.ts";
+import { INTEGER_BITS, toFixed, VALUE_BITS } from "../math/fixed_point.ts";
+import { carryBits } from "../math/integers.ts";
+import { MAX_USERS } from "../secagg/rules.ts";
+import type { Settings } from "./settings.ts";
+
+export const MAX_SAMPLES = 1_000_000;
+export const MAX_FEATURES = 1000;
+/** exp(α/E) is at least 1, so this is also the relative precision of every weight. */
+export const OMEGA_FRACTION_BITS = 40;
+/** A crafted modulus lets proofs hold modulo a large divisor only. That divisor must still suffice. */
+const HEADROOM_BITS = 40;
+
+export function leastEntropy({ minEntropy, polynomial }: Settings): number {
+  // LS and LL each reach the lowest loss at best. The factor leaves room for rounding.
+  return minEntropy ?? 2 * lowestLoss(polynomial) * 0.999;
+}
+
+export function mostEntropy({ maxEntropy, protocol }: Settings): number {
+  return maxEntropy ?? (protocol === "hardened" ? 100 : 1e15);
+}
+
+/** The least and the greatest integer that may stand for E at the given scale. */
+export function entropyRange(settings: Settings, sizes: Sizes, scale: bigint): [bigint, bigint] {
+  const terms = settings.reduction === "sum" ? (sizes.samples + sizes.benchmarkSamples) / 2 : 1;
+  const scaled = (entropy: number): bigint => BigInt(Math.ceil(entropy * 2 ** 64)) * scale >> 64n;
+  return [scaled(leastEntropy(settings)), scaled(mostEntropy(settings) * terms)];
+}
+
+/** A gradient on standardised data is shorter than √parameters, whatever the labels. */
+export function updateRadius(settings: Settings, features: number): bigint {
+  const travel = settings.steps * settings.learningRate * Math.sqrt(features + 1);
+  return toFixed(
+    settings.maxUpdateNorm ?? Math.min(travel, 2 ** INTEGER_BITS - 1),
+    "maxUpdateNorm",
+  );
+}
+
+/** Masks are κ bits longer than any sum of weighted models ω·M. */
+export function maskBits(settings: Settings): number {
+  const growth = Math.ceil(settings.alpha / leastEntropy(settings) * Math.LOG2E) + 1;
+  const omegaBits = carryBits(MAX_SAMPLES) + growth + OMEGA_FRACTION_BITS;
+  return omegaBits + VALUE_BITS + carryBits(MAX_USERS) + KAPPA;
+}
+
+/** Bounds ω·M + R, where R is a signed sum of at most one mask for each user. */
+export function maskedModelBits(settings: Settings): number {
+  return maskBits(settings) + carryBits(MAX_USERS + 1);
+}
+
+/** No other value of either protocol comes near: an honest E stays under 320 bits. */
+export function keyBitsNeeded(settings: Settings): number {
+  return maskedModelBits(settings) + 2 + HEADROOM_BITS;
+}

@@ -1,0 +1,78 @@
+import type { Model } from "../learning/dataset.ts";
+import { ratio } from "../math/fixed_point.ts";
+import type { RollCall, Step } from "../wire/roll_call.ts";
+import type { AfterWAgg } from "./w_agg.ts";
+
+/** One user's part in a round. */
+export interface UserReport {
+  /** The user's name. */
+  readonly name: string;
+  /** Its number of samples; 0 if it never finished Setup. */
+  readonly samples: number;
+  /** Its proved E; null if it did not get that far. */
+  readonly entropy: number | null;
+  /** Its share of the new model; 0 unless it was aggregated. */
+  readonly weight: number;
+  /** `aggregated`, or why not: `not selected`, or such as `dropped in PoKE: it went silent`. */
+  readonly status: string;
+}
+
+/** A user whom the server caught sending what no honest user sends. */
+export interface Culprit {
+  /** The user's name. */
+  readonly name: string;
+  /** The step in which it was caught. */
+  readonly step: Step;
+  /** The check that it failed. */
+  readonly reason: string;
+}
+
+/** What a finished round gave. */
+export interface RoundResult {
+  /** The round's number, from 1. */
+  readonly round: number;
+  /** The new global model. */
+  readonly model: Model;
+  /** Every user of the roster, in its order. */
+  readonly users: readonly UserReport[];
+  /** Who dealt shares (U1), finished Init (U2), CompE (U3) and PoKE (U4), uploaded (U5), passed PoKM (U6). */
+  readonly sets: Readonly<Record<"U1" | "U2" | "U3" | "U4" | "U5" | "U6", readonly string[]>>;
+  /** Those caught cheating. One who cheats only after proving its model is still aggregated. */
+  readonly culprits: readonly Culprit[];
+}
+
+export function culpritsOf(roll: RollCall, names: readonly string[]): Culprit[] {
+  return [...roll.exits].filter(([, { kind }]) => kind === "cheated").sort(([a], [b]) => a - b)
+    .map(([user, { step, reason }]) => ({ name: names[user], step, reason }));
+}
+
+export function resultOf(state: AfterWAgg, roll: RollCall, names: readonly string[]): RoundResult {
+  const { masking, registrations, weights, maskedModels, totalOmega } = state;
+  const named = (users: Iterable<number>): string[] => Array.from(users, (user) => names[user]);
+  const statusOf = (user: number): string => {
+    if (maskedModels.has(user)) return "aggregated";
+    const exit = roll.exits.get(user);
+    if (!exit) return "not selected";
+    return `${exit.kind}${exit.kind === "left out" ? "" : ` in ${exit.step}`}: ${exit.reason}`;
+  };
+  return {
+    round: state.round,
+    model: state.aggregate,
+    users: names.map((name, user) => ({
+      name,
+      samples: registrations.get(user)?.samples ?? 0,
+      entropy: weights.get(user)?.entropy ?? null,
+      weight: maskedModels.has(user) ? ratio(weights.get(user)!.omega, totalOmega) : 0,
+      status: statusOf(user),
+    })),
+    sets: {
+      U1: named(masking.parcels.keys()),
+      U2: named(state.encryptedMasks.keys()),
+      U3: named(state.evaluations.keys()),
+      U4: named(weights.keys()),
+      U5: named(state.uploaders),
+      U6: named(maskedModels.keys()),
+    },
+    culprits: culpritsOf(roll, names),
+  };
+}

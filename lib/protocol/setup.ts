@@ -1,0 +1,92 @@
+/**
+ * Setup, once for each user: it accepts the server's terms, makes a Paillier key, and uploads what
+ * the measure needs of its data, encrypted.
+ *
+ * @module
+ */
+import { digest, DIGEST_BYTES } from "../crypto/hash.ts";
+import { KEY_PROOF_ROOTS, proveKey, verifyKey } from "../crypto/key_proof.ts";
+import { PublicKey } from "../crypto/public_key.ts";
+import { generateKey } from "../crypto/secret_key.ts";
+import { demand, Refusal } from "../errors.ts";
+import { equalBytes, fromBytes, packIntegers, toBytes } from "../math/bytes.ts";
+import { insist } from "../secagg/ring.ts";
+import type { Dialogue } from "../wire/dialogue.ts";
+import { ask, bytes, bytesOf, count, exchange, hear } from "../wire/exchange.ts";
+import { unpackUnsigned } from "../wire/packing.ts";
+import type { Directing, RollCall } from "../wire/roll_call.ts";
+import { MAX_SAMPLES } from "./bounds.ts";
+import { checkDataset, checkSizes } from "./inputs.ts";
+import { measureOf } from "./measures.ts";
+import { resolveSettings, sentForm, type Settings, SettingsSchema } from "./settings.ts";
+import type { Keyed, Newcomer, Registration } from "./state.ts";
+import { rulesOf, sizesOf, type Terms } from "./terms.ts";
+
+const Register = exchange("register", {
+  settings: SettingsSchema,
+  features: count,
+  benchmarkSamples: count,
+  roster: bytesOf(DIGEST_BYTES),
+  nonce: bytesOf(DIGEST_BYTES),
+}, { modulus: bytes, keyProof: bytes, samples: count, upload: bytes });
+
+function keyContext(terms: Terms, user: number): Uint8Array {
+  return digest("key owner", rulesOf(terms).run, user);
+}
+
+export const register: Dialogue<{ terms: Terms; user: number }, Registration, Newcomer, Keyed> = {
+  name: "register",
+  *server({ terms, user }) {
+    const { settings } = terms;
+    const { modulus, keyProof, samples, upload } = yield* ask(Register, {
+      ...terms,
+      settings: sentForm(settings),
+    });
+    demand(modulus.length === settings.keyBits / 8, "the Paillier modulus has the wrong length");
+    const key = new PublicKey(fromBytes(modulus));
+    const roots = unpackUnsigned(keyProof, KEY_PROOF_ROOTS, modulus.length);
+    verifyKey(key, settings.keyBits, roots, keyContext(terms, user));
+    demand(samples >= 1 && samples <= MAX_SAMPLES, "its number of samples is out of range");
+    key.unpack(upload, measureOf(settings).uploadLength(sizesOf(terms, samples)));
+    return { n: key.n, samples, upload };
+  },
+  *user({ index, data, rosterDigest, minimums, measure: own }, random) {
+    const [offer, reply] = yield* hear(Register);
+    if (!equalBytes(offer.roster, rosterDigest)) {
+      throw new Refusal("the server's roster differs from this user's copy");
+    }
+    insist("key size", offer.settings.keyBits, minimums.keyBits);
+    const measure = offer.settings.measure === own?.name ? own : offer.settings.measure;
+    const settings = resolveSettings({
+      ...offer.settings,
+      measure: measure as Settings["measure"],
+    });
+    const terms = { ...offer, settings };
+    const samples = data.rows.length;
+    demand(
+      offer.benchmarkSamples >= 1 && offer.benchmarkSamples <= MAX_SAMPLES,
+      "the benchmark's size is out of range",
+    );
+    checkDataset(data, "this user", terms.features);
+    checkSizes(settings, sizesOf(terms, samples), "this user");
+
+    const key = generateKey(settings.keyBits, random);
+    const { n, width } = key.publicKey;
+    yield* reply({
+      modulus: toBytes(n, width),
+      keyProof: packIntegers(proveKey(key, keyContext(terms, index)), width),
+      samples,
+      upload: key.encryptPacked(measureOf(settings).upload(data), random),
+    });
+    return { terms, rules: rulesOf(terms), key };
+  },
+};
+
+export function* setup(
+  roll: RollCall,
+  terms: Terms,
+  users: readonly number[],
+): Directing<Map<number, Registration>> {
+  yield* roll.enter("Setup");
+  return yield* roll.withEach(register, users, (user) => ({ terms, user }));
+}

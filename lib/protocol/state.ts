@@ -1,0 +1,50 @@
+/**
+ * What each side carries from Setup into every round.
+ *
+ * @module
+ */
+import type { SecretKey } from "../crypto/secret_key.ts";
+import type { Measure } from "../disparity/linear.ts";
+import type { Dataset, Model } from "../learning/dataset.ts";
+import type { LearningSettings } from "../learning/settings.ts";
+import type { Member, Minimums, Rules } from "../secagg/rules.ts";
+import type { Terms } from "./terms.ts";
+
+/** A user before it has heard from the server. */
+export interface Newcomer extends Omit<Member, "rules"> {
+  readonly data: Dataset;
+  readonly rosterDigest: Uint8Array;
+  readonly minimums: Minimums & { readonly keyBits: number };
+  /** A measure that this user accepts beside the built-in ones. */
+  readonly measure: Measure | undefined;
+  readonly train: (start: Model, data: Dataset, settings: LearningSettings) => Model;
+}
+
+/** What Setup adds to a user's state. */
+export interface Keyed {
+  readonly terms: Terms;
+  readonly rules: Rules;
+  readonly key: SecretKey;
+}
+
+export type User = Newcomer & Keyed;
+
+/** What the server keeps of one user after Setup. It holds no secret of that user. */
+export interface Registration {
+  /** The Paillier modulus. */
+  readonly n: bigint;
+  readonly samples: number;
+  /** The checked ciphertexts of the measure's upload. */
+  readonly upload: Uint8Array;
+}
+
+/** The server between rounds. */
+export interface Server {
+  readonly terms: Terms;
+  readonly signingKeys: readonly Uint8Array[];
+  readonly benchmark: Dataset;
+  readonly registrations: ReadonlyMap<number, Registration>;
+  readonly model: Model;
+  /** The number of the coming round, from 1. */
+  readonly round: number;
+}

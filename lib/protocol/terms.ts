@@ -1,0 +1,46 @@
+import { encode } from "cborg";
+import { digest } from "../crypto/hash.ts";
+import type { Sizes } from "../disparity/measure.ts";
+import type { Rules } from "../secagg/rules.ts";
+import { maskBits } from "./bounds.ts";
+import { sentForm, type Settings } from "./settings.ts";
+
+/** A user as everyone knows it beforehand. */
+export interface RosterEntry {
+  readonly name: string;
+  /** The raw Ed25519 public key. */
+  readonly signingKey: Uint8Array;
+}
+
+/** What the server announces at Setup, and what holds for the whole run. */
+export interface Terms {
+  readonly settings: Settings;
+  readonly features: number;
+  readonly benchmarkSamples: number;
+  /** The digest of the roster. */
+  readonly roster: Uint8Array;
+  /** Tells this run from others on the same terms. */
+  readonly nonce: Uint8Array;
+}
+
+export function digestOfRoster(roster: readonly RosterEntry[]): Uint8Array {
+  return digest("roster", ...roster.flatMap(({ name, signingKey }) => [name, signingKey]));
+}
+
+/** The run is named by a digest of its terms, so users on different terms cannot share a round. */
+export function rulesOf(terms: Terms): Rules {
+  const { settings, features } = terms;
+  return {
+    run: digest("terms", encode({ ...terms, settings: sentForm(settings) })),
+    graph: settings.graph,
+    corruptFraction: settings.corruptFraction,
+    dropoutFraction: settings.dropoutFraction,
+    length: features + 1,
+    maskBits: maskBits(settings),
+    accountable: settings.protocol === "hardened",
+  };
+}
+
+export function sizesOf({ features, benchmarkSamples }: Terms, samples: number): Sizes {
+  return { features, samples, benchmarkSamples };
+}

@@ -1,0 +1,91 @@
+/**
+ * A user: its state, and the one order in which it will hold dialogues.
+ *
+ * @module
+ */
+import { signingKeys } from "../crypto/signature.ts";
+import type { Measure } from "../disparity/linear.ts";
+import { InputError } from "../errors.ts";
+import type { Dataset } from "../learning/dataset.ts";
+import { trainLocally } from "../learning/logistic.ts";
+import { equalBytes } from "../math/bytes.ts";
+import { type Random, systemRandom } from "../math/random.ts";
+import { confirm, endorse } from "../secagg/confirmation.ts";
+import { openKeys } from "../secagg/disputes.ts";
+import { advertise } from "../secagg/keys.ts";
+import { enrol, reveal } from "../secagg/ring.ts";
+import { deal, receive } from "../secagg/sharing.ts";
+import { signSurvivors, unmask } from "../secagg/unmasking.ts";
+import type { AnyDialogue } from "../wire/dialogue.ts";
+import { createParty, nextInRound, type Party } from "../wire/party.ts";
+import { evaluate } from "./comp_e.ts";
+import { bindMask, commitMask } from "./init.ts";
+import { revealEntropy } from "./pok_e.ts";
+import { proveModel, uploadModel } from "./pok_m.ts";
+import { register } from "./setup.ts";
+import type { Keyed, Newcomer } from "./state.ts";
+import { digestOfRoster, type RosterEntry } from "./terms.ts";
+
+const INIT = [enrol, reveal, advertise, deal, receive, commitMask, endorse, confirm];
+const AFTER_INIT = [evaluate, revealEntropy, uploadModel, proveModel, signSurvivors, unmask];
+
+export const PROTOCOL_DIALOGUES: readonly AnyDialogue[] = [
+  register,
+  ...INIT,
+  bindMask,
+  openKeys,
+  ...AFTER_INIT,
+];
+
+export interface UserOptions {
+  readonly name: string;
+  /** Standardised by the benchmark's scaling. */
+  readonly data: Dataset;
+  readonly signingSecret: Uint8Array;
+  /** The user's own copy, in the server's order. */
+  readonly roster: readonly RosterEntry[];
+  readonly minimums: Newcomer["minimums"];
+  readonly measure?: Measure;
+  /** Local training, by default the gradient descent of §2.2. */
+  readonly train?: Newcomer["train"];
+  readonly random?: Random;
+  readonly onRefusal?: (reason: string) => void;
+}
+
+/** Setup and the start of a round are always open. All else has its one place. */
+export function userScript({ rules }: Partial<Keyed>, last: string | undefined): AnyDialogue[] {
+  if (!rules) return [register];
+  const round = [...INIT, ...rules.accountable ? [bindMask] : [], ...AFTER_INIT];
+  // Keys are opened before the model is used or never, and nothing follows but a fresh round.
+  return [register, ...nextInRound(round, last), ...last === bindMask.name ? [openKeys] : []];
+}
+
+export function newcomer(options: UserOptions): Newcomer {
+  const { name, data, roster, minimums, measure, train = trainLocally } = options;
+  const index = roster.findIndex((entry) => entry.name === name);
+  const identity = signingKeys(options.signingSecret);
+  if (index < 0 || !equalBytes(identity.public, roster[index].signingKey)) {
+    throw new InputError(`the roster does not list ${JSON.stringify(name)} with this key`);
+  }
+  const keys = roster.map((entry) => entry.signingKey);
+  return {
+    index,
+    identity,
+    signingKeys: keys,
+    rosterDigest: digestOfRoster(roster),
+    data,
+    minimums,
+    measure,
+    train,
+  };
+}
+
+export function createUser(options: UserOptions): Party {
+  const state: Newcomer & Partial<Keyed> = newcomer(options);
+  return createParty(
+    { state, begun: 0 },
+    userScript,
+    options.random ?? systemRandom(),
+    options.onRefusal,
+  );
+}
