@@ -1,0 +1,85 @@
+import { type Batch, type Directing, type Outcome, type Step, STEPS } from "../wire/roll_call.ts";
+import type { Host } from "./host.ts";
+import type { Meter } from "./meter.ts";
+
+/** Where a simulated user goes silent: as a step starts, or `after` some replies within it. */
+export type DropoutPoint = Step | { readonly step: Step; readonly after: number };
+
+/** How far the current exchange with all users has come. A step has several such exchanges. */
+export interface Progress {
+  /** The step that is running. */
+  readonly step: Step;
+  /** The users who have finished this exchange. */
+  readonly done: number;
+  /** The users who take part in it. */
+  readonly total: number;
+}
+
+/** Carries out what the server directs, on a host. */
+export class Conductor {
+  readonly host: Host;
+  readonly #seed: string | undefined;
+  readonly #onProgress: ((progress: Progress) => void) | undefined;
+  #batches = 0;
+
+  constructor(host: Host, seed?: string | number, onProgress?: (progress: Progress) => void) {
+    this.host = host;
+    this.#seed = seed === undefined ? undefined : String(seed);
+    this.#onProgress = onProgress;
+  }
+
+  async run<Result>(
+    directing: Directing<Result>,
+    meter: Meter,
+    dropouts: ReadonlyMap<number, DropoutPoint> = new Map(),
+  ): Promise<Result> {
+    // Every step announces itself before it works, so nothing is charged to this first guess.
+    let step: Step = "Setup";
+    let outcomes: Outcome[] = [];
+    for (;;) {
+      const next: IteratorResult<Batch, Result> = meter.onServer(
+        step,
+        () => directing.next(outcomes),
+      );
+      if (next.done) return next.value;
+      step = next.value.step;
+      outcomes = await this.#hold(next.value, meter, dropouts);
+    }
+  }
+
+  async #hold(
+    { step, dialogue, users, inputOf }: Batch,
+    meter: Meter,
+    dropouts: ReadonlyMap<number, DropoutPoint>,
+  ): Promise<Outcome[]> {
+    const batch = this.#batches++;
+    const outcomes = new Map<number, Outcome>();
+    const lanes = Map.groupBy(users, (user) => this.host.laneOf(user));
+    await Promise.all(
+      lanes.values().map(async (lane) => {
+        for (const user of lane) {
+          const { outcome, usage } = await this.host.run({
+            dialogue,
+            user,
+            input: meter.onServer(step, () => inputOf(user)),
+            // Named by batch and user, so the result does not depend on who runs when.
+            seed: this.#seed === undefined ? undefined : `${this.#seed}/server/${batch}/${user}`,
+            patience: patienceOf(dropouts.get(user), step) - meter.replies(step, user),
+          });
+          meter.record(step, user, usage);
+          outcomes.set(user, outcome);
+          this.#onProgress?.({ step, done: outcomes.size, total: users.length });
+        }
+      }),
+    );
+    return users.map((user) => outcomes.get(user)!);
+  }
+}
+
+/** The replies that a user gives in `current`. */
+function patienceOf(point: DropoutPoint | undefined, current: Step): number {
+  if (point === undefined) return Infinity;
+  const { step, after } = typeof point === "string" ? { step: point, after: 0 } : point;
+  if (step === current) return after;
+  return STEPS.indexOf(current) < STEPS.indexOf(step) ? Infinity : 0;
+}

@@ -1,0 +1,95 @@
+import { signingKeys } from "../crypto/signature.ts";
+import { randomFrom } from "../math/random.ts";
+import { createUser, PROTOCOL_DIALOGUES, type UserOptions } from "../protocol/user.ts";
+import { createSummand, STANDALONE_ROUND, type Summand } from "../secagg/standalone.ts";
+import type { Party } from "../wire/party.ts";
+import { type Conversation, converse } from "./converse.ts";
+import type { Link } from "./link.ts";
+
+const DIALOGUES = new Map([...PROTOCOL_DIALOGUES, ...STANDALONE_ROUND].map((d) => [d.name, d]));
+
+/** One dialogue with one user, as plain data. */
+export interface Task {
+  readonly dialogue: string;
+  readonly user: number;
+  readonly input: unknown;
+  /** For the server's randomness; undefined for the system's. */
+  readonly seed: string | undefined;
+  readonly patience: number;
+}
+
+/** How to make a simulated user, as plain data. */
+export type Recipe =
+  & { readonly user: number; readonly seed: string | undefined }
+  & (
+    | { readonly options: UserOptions }
+    | { readonly summand: Omit<Summand, "identity">; readonly signingSecret: Uint8Array }
+  );
+
+/** Where the server's per-user work runs, and where simulated users live. */
+export interface Host {
+  /** Users with the same lane are served one after another, which bounds memory. */
+  laneOf(user: number): number;
+  admit(recipes: readonly Recipe[]): Promise<void>;
+  run(task: Task): Promise<Conversation>;
+  /** Remembers the state of every simulated user, for {@link rewind}. */
+  mark(): Promise<void>;
+  rewind(): Promise<void>;
+  close(): void;
+}
+
+/** A host on the calling thread. Users who were not admitted are reached through `linkTo`. */
+export class LocalHost implements Host {
+  #parties = new Map<number, Party>();
+  #marked = new Map<number, Party>();
+  readonly #linkTo: ((user: number) => Link) | undefined;
+  readonly #createUser: (options: UserOptions) => Party;
+
+  constructor(
+    linkTo?: (user: number) => Link,
+    create: (options: UserOptions) => Party = createUser,
+  ) {
+    this.#linkTo = linkTo;
+    this.#createUser = create;
+  }
+
+  /** Remote users get a lane each, so that one who stalls holds up nobody else. */
+  laneOf(user: number): number {
+    return this.#linkTo ? user : 0;
+  }
+
+  admit(recipes: readonly Recipe[]): Promise<void> {
+    for (const recipe of recipes) {
+      const random = randomFrom(recipe.seed);
+      const party = "options" in recipe
+        ? this.#createUser({ ...recipe.options, random })
+        : createSummand({ ...recipe.summand, identity: signingKeys(recipe.signingSecret) }, random);
+      this.#parties.set(recipe.user, party);
+    }
+    return Promise.resolve();
+  }
+
+  run({ dialogue, user, input, seed, patience }: Task): Promise<Conversation> {
+    const server = DIALOGUES.get(dialogue)!.server(input as never, randomFrom(seed));
+    return converse(dialogue, server, this.#parties.get(user) ?? this.#linkTo!(user), patience);
+  }
+
+  mark(): Promise<void> {
+    this.#marked = twinsOf(this.#parties);
+    return Promise.resolve();
+  }
+
+  rewind(): Promise<void> {
+    this.#parties = twinsOf(this.#marked);
+    return Promise.resolve();
+  }
+
+  close(): void {
+    this.#parties.clear();
+    this.#marked.clear();
+  }
+}
+
+function twinsOf(parties: ReadonlyMap<number, Party>): Map<number, Party> {
+  return new Map(parties.entries().map(([user, party]) => [user, party.branch()]));
+}

@@ -1,0 +1,36 @@
+/**
+ * Secure Weighted Aggregation for Federated Learning (Guo, Liu et al.): a server weights each user's
+ * model by the quality of its data, and sees neither the data nor the model.
+ *
+ * @example One secure round
+ * ```ts
+ * import { strict as assert } from "node:assert";
+ * import { simulate } from "./mod.ts";
+ *
+ * const rows = [[-2], [-1], [1], [2]];
+ * const clean = { rows, labels: [0, 0, 1, 1] };
+ * const flipped = { rows, labels: [1, 1, 0, 0] };
+ * const users = [clean, clean, flipped].map((data, i) => ({ name: `user ${i}`, data }));
+ *
+ * using simulation = await simulate({ benchmark: clean, users });
+ * const round = await simulation.round();
+ * assert.ok(round.users[2].weight < 0.05);
+ * assert.ok(round.model[1] > 1);
+ * ```
+ *
+ * @module
+ */
+export type { LinearForm, Measure } from "./lib/disparity/linear.ts";
+export { Abort, InputError } from "./lib/errors.ts";
+export type { Dataset, Model } from "./lib/learning/dataset.ts";
+export { evaluate, type Metrics } from "./lib/learning/metrics.ts";
+export type { LearningSettings } from "./lib/learning/settings.ts";
+export { checkAgainstReference, type RoundInputs, type UserData } from "./lib/protocol/check.ts";
+export type { Culprit, RoundResult, UserReport } from "./lib/protocol/report.ts";
+export type { Settings } from "./lib/protocol/settings.ts";
+export type { GraphSettings } from "./lib/secagg/rules.ts";
+export type { DropoutPoint, Progress } from "./lib/transport/conductor.ts";
+export type { RoundOptions, RoundReport } from "./lib/transport/federation.ts";
+export type { Costs, StepCost } from "./lib/transport/meter.ts";
+export { simulate, type Simulation, type SimulationOptions } from "./lib/transport/simulation.ts";
+export type { Step } from "./lib/wire/roll_call.ts";
