@@ -15,10 +15,10 @@ function numberPattern(mark: string, groupMark: string): RegExp {
     `[1-9]\\d{0,2}(?:(?:[${groupMark} ']\\d{3})+|(?:[${groupMark}]\\d\\d)+[${groupMark}]\\d{3})`;
   const fraction = `[${mark}]\\d+`;
   return new RegExp(
-    `^[-+]?(?:(?:\\d+(?:[${mark}]\\d*)?|${fraction})(?:e[-+]?\\d+)?|${grouped}(?:${fraction})?)$`,
-    "i",
+    `^[-+]?(?:\\d+(?:[${mark}]\\d*)?|${fraction}|${grouped}(?:${fraction})?)$`,
   );
 }
+const SCIENTIFIC = /^[-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+)e[-+]?\d+$/i;
 const WITH_POINT = numberPattern(".", ",");
 const WITH_COMMA = numberPattern(",", ".");
 
@@ -33,6 +33,11 @@ function toAscii(text: string): string {
 export function readingsOf(cell: Cell): Readings {
   if (typeof cell === "number" || /^-?\d+$/.test(cell)) return { point: +cell, comma: +cell };
   const text = toAscii(cell);
+  // 5.00E+05 is clear by itself, and no evidence of how the cells around it were written.
+  if (SCIENTIFIC.test(text)) {
+    const value = Number(text.replace(",", "."));
+    return { point: value, comma: value };
+  }
   return {
     point: WITH_POINT.test(text) ? Number(text.replace(/[, ']/g, "")) : NaN,
     comma: WITH_COMMA.test(text) ? Number(text.replace(/[. ']/g, "").replace(",", ".")) : NaN,

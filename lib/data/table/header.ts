@@ -28,7 +28,7 @@ function headerScore({ cells }: Row, expected: ReadonlySet<string>): number {
 
 /** A row below the names that cannot be a sample, not even one with gaps. */
 function isUnits({ cells }: Row): boolean {
-  return !cells.some(isValue) && !cells.every(isMissing);
+  return !cells.some(isValue) && cells.some((cell) => cell === "-" || !isMissing(cell));
 }
 
 /** Finds the row of names among titles, group names and units. `expected` are names to look for. */
@@ -45,9 +45,7 @@ export function findHeader(
     if (solid === 0) {
       throw new InputError(
         `${source}, row ${rows[0].number}: numbers where column names should be; add a header, ` +
-          `or pass --header-row 0 if there is none, or --header-row ${
-            rows[0].number
-          } if these are the names`,
+          "or pass its row to --header-row (0 for none)",
       );
     }
     const keys = new Set(expected.map(nameKey));

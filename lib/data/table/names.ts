@@ -2,7 +2,8 @@ import type { Column } from "./types.ts";
 
 /** A column name without its case, spacing, or the `_`, `.` and `-` that stand for spaces. */
 export function nameKey(name: string): string {
-  return name.normalize("NFKC").toLowerCase().replace(/[\s_.\-\p{Cf}]/gu, "") || name;
+  // By way of capitals, so that ß matches SS.
+  return name.normalize("NFKC").toUpperCase().toLowerCase().replace(/[\s_.\-\p{Cf}]/gu, "") || name;
 }
 
 /** The columns called `name`: exactly if there is one, so that `x_1` and `x-1` can coexist. */

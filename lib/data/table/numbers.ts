@@ -65,22 +65,23 @@ function markOf(grid: Grid, own: Survey, all: readonly Survey[], options: TableO
   if (comma !== undefined) return "comma";
   if (point !== undefined || ambiguous === undefined) return "point";
 
+  // Its cells are all like 1.234 or 1,234. The other columns may tell, or else the separator.
   const seen = (["point", "comma"] as const).filter((mark) => all.some((s) => mark in s.firstRow));
-  if (seen.length === 1) return seen[0];
-  // Only cells like 1.234 or 1,234 are left. The separator may still tell the file's locale.
   const hasComma = /[,，]/.test(shown(ambiguous));
-  const [asPoint, asComma] = [own.values.point[ambiguous], own.values.comma[ambiguous]];
-  if (seen.length > 0 || grid.separator === ";" || (hasComma && grid.separator !== ",")) {
-    throw refuse(
-      ambiguous,
-      `may be ${asPoint} or ${asComma}; pass --decimal point or --decimal comma`,
-    );
+  const usual = grid.separator === "," ? "point" : grid.separator === ";" ? "comma" : undefined;
+  const assumed = usual === "point" || (usual === undefined && !hasComma) ? "point" : undefined;
+  const mark = seen.length === 0 ? assumed : seen.length === 1 ? seen[0] : undefined;
+  if (mark === undefined) {
+    const both = `${own.values.point[ambiguous]} or ${own.values.comma[ambiguous]}`;
+    throw refuse(ambiguous, `may be ${both}; pass --decimal point or --decimal comma`);
   }
-  if (hasComma || grid.separator !== ",") {
-    const reading = `read ${shown(ambiguous)} in ${quote(column.name)} as ${asPoint}`;
-    notice(grid.source, options, `${reading} (see --decimal)`);
+  if (mark !== usual || (seen.length === 0 && hasComma)) {
+    const reading = `${shown(ambiguous)} in ${quote(column.name)} as ${
+      own.values[mark][ambiguous]
+    }`;
+    notice(grid.source, options, `read ${reading} (see --decimal)`);
   }
-  return "point";
+  return mark;
 }
 
 /** The numbers in each column, with NaN for a missing cell. Anything else is an error. */

@@ -1,0 +1,135 @@
+import { parse } from "node:path";
+import { CREDIT } from "../../lib/data/credit.ts";
+import { dealRows, type NamedDataset, type Split } from "../../lib/data/split.ts";
+import { syntheticCredit } from "../../lib/data/synthetic.ts";
+import {
+  readMatchingTable,
+  readTable,
+  type Table,
+  type TableOptions,
+} from "../../lib/data/table/mod.ts";
+import { InputError } from "../../lib/errors.ts";
+import { type Random, seededRandom } from "../../lib/math/random.ts";
+import {
+  loadSamples,
+  loadServerData,
+  type ServerData,
+  serverDataFrom,
+  standardise,
+} from "./samples.ts";
+
+/** With fewer, a user could subtract its own model from the sum and learn the other's. */
+export const MIN_USERS = 3;
+export const MAX_USERS = 1000;
+
+/** The paper's benchmark size, and the share of a table that is held out by default. */
+const BENCHMARK_ROWS = 500;
+const HELD_OUT_SHARE = 0.2;
+
+/** Everyone's samples, standardised. */
+export interface Inputs {
+  readonly server: ServerData;
+  readonly users: NamedDataset[];
+}
+
+/** The flags that say how one table is shared out. */
+export interface SplitFlags {
+  readonly users: number;
+  readonly benchmark?: string;
+  readonly test?: string;
+  readonly benchmarkRows?: number;
+  readonly testRows?: number;
+}
+
+/** A user is named after its file, or after the whole path where two names would be the same. */
+function namesOf(paths: readonly string[]): readonly string[] {
+  const repeated = paths.find((path, i) => paths.indexOf(path) < i);
+  if (repeated !== undefined) throw new InputError(`${repeated} is given for two users`);
+  const stems = paths.map((path) => parse(path).name);
+  return new Set(stems).size === stems.length ? stems : paths;
+}
+
+/** One file for each user. */
+export async function inputsFromFiles(
+  paths: readonly string[],
+  { benchmark, test }: { readonly benchmark: string; readonly test?: string },
+  options: TableOptions,
+): Promise<Inputs> {
+  if (paths.length < MIN_USERS || paths.length > MAX_USERS) {
+    throw new InputError(
+      `training needs ${MIN_USERS} to ${MAX_USERS} users, not ${paths.length}; ` +
+        "give one file for each, or split one with --data FILE --users N",
+    );
+  }
+  const server = await loadServerData(benchmark, test, options);
+  const users: NamedDataset[] = [];
+  for (const [i, name] of namesOf(paths).entries()) {
+    if (paths[i] === benchmark || paths[i] === test) {
+      options.onNotice?.(`${paths[i]}: a user's file and the server's too, which flatters it`);
+    }
+    users.push({ name, data: await loadSamples(paths[i], server.schema, options) });
+  }
+  return { server, users };
+}
+
+/** Standardises the users' and the held-out rows of a split. */
+function withSplit(server: ServerData, { users, test }: Split, source: string): Inputs {
+  const { scaling } = server.schema;
+  const scoring = test.rows.length === 0 ? server.scoring : {
+    data: standardise("the test rows", test, scaling),
+    description: `${source} that were held out`,
+  };
+  return {
+    server: { ...server, scoring },
+    users: users.map(({ name, data }) => ({ name, data: standardise(name, data, scaling) })),
+  };
+}
+
+/** One table, dealt at random to the users and, unless they have files, the benchmark and test. */
+export async function inputsFromTable(
+  path: string,
+  flags: SplitFlags,
+  options: TableOptions,
+  random: Random,
+): Promise<Inputs> {
+  const { users, benchmark, test, benchmarkRows, testRows } = flags;
+  if (benchmark !== undefined) {
+    const server = await loadServerData(benchmark, test, options);
+    const data = await readMatchingTable(path, server.schema, options);
+    const sizes = { users, benchmarkSamples: 0, testSamples: testRows ?? 0 };
+    return withSplit(server, dealRows(data, sizes, random), path);
+  }
+  const table = await readTable(path, options);
+  const share = Math.ceil(HELD_OUT_SHARE * table.data.rows.length);
+  const split = dealRows(table.data, {
+    users,
+    benchmarkSamples: benchmarkRows ?? Math.min(share, BENCHMARK_ROWS),
+    testSamples: testRows ?? (test === undefined ? share : 0),
+  }, random);
+  const server = await serverDataFrom(
+    "the benchmark",
+    { ...table, data: split.benchmark },
+    test,
+    options,
+  );
+  return withSplit(server, split, path);
+}
+
+/** Five users of invented credit data. The last has every label wrong. */
+export async function demonstrationInputs(): Promise<Inputs> {
+  const random = seededRandom("demonstration");
+  const sizes = { users: 5, benchmarkSamples: 200, testSamples: 1000 };
+  const split = dealRows(syntheticCredit(2200, random.fork("table")), sizes, random);
+  const { rows, labels } = split.users.pop()!.data;
+  split.users.push({ name: "mislabelled", data: { rows, labels: labels.map((y) => 1 - y) } });
+  const table: Table = {
+    features: [...CREDIT.features],
+    label: CREDIT.label,
+    data: split.benchmark,
+  };
+  return withSplit(
+    await serverDataFrom("the benchmark", table, undefined, {}),
+    split,
+    "synthetic data",
+  );
+}

@@ -1,0 +1,62 @@
+import assert from "node:assert/strict";
+import { Buffer } from "node:buffer";
+import { type BookType, utils, write } from "@e965/xlsx";
+import { readTable } from "./mod.ts";
+
+function workbook(sheets: Record<string, unknown[][]>, bookType: BookType = "xlsx") {
+  const book = utils.book_new();
+  for (const [name, rows] of Object.entries(sheets)) {
+    utils.book_append_sheet(book, utils.aoa_to_sheet(rows), name);
+  }
+  return { name: "book", bytes: new Uint8Array(write(book, { type: "array", bookType })) };
+}
+
+const UCI_LAYOUT = [
+  [null, "X1", "X2", "Y"],
+  ["ID", "LIMIT_BAL", "AGE", "default payment next month"],
+  [1, 1.234, 24, 1],
+  [],
+  [2, 0.1 + 0.2, "26", false],
+];
+
+for (const bookType of ["xlsx", "biff8", "ods"] as const) {
+  Deno.test(`a workbook laid out as UCI's is read at full precision: ${bookType}`, async () => {
+    assert.deepEqual(await readTable(workbook({ Data: UCI_LAYOUT }, bookType)), {
+      features: ["LIMIT_BAL", "AGE"],
+      label: "default payment next month",
+      data: { rows: [[1.234, 24], [0.1 + 0.2, 26]], labels: [1, 0] },
+    });
+  });
+}
+
+Deno.test("the largest sheet is read, with a notice, unless another is named", async () => {
+  const book = workbook({ Small: [["a", "y"], [7, 1]], Data: UCI_LAYOUT });
+  const notices: string[] = [];
+  assert.equal((await readTable(book, { onNotice: (n) => notices.push(n) })).data.rows.length, 2);
+  assert.match(notices[0], /read "Data", the largest/);
+  assert.deepEqual((await readTable(book, { sheet: "small" })).data.rows, [[7]]);
+  await assert.rejects(readTable(book, { sheet: "x" }), /no sheet "x"; it has "Small", "Data"/);
+});
+
+Deno.test("dates, error cells and gaps do not pass for numbers", async () => {
+  for (
+    const [cell, cause] of [
+      [new Date(2024, 5, 15), /"2024-06-.*is not a number/],
+      [{ t: "e", v: 7 }, /"#DIV\/0!" is a spreadsheet error/],
+      [null, /the cell is empty/],
+    ] as const
+  ) {
+    const reading = readTable(workbook({ S: [["a", "b", "y"], [1, 2, 0], [3, cell, 1]] }));
+    await assert.rejects(reading, cause);
+    await assert.rejects(reading, /book, row 3, column "b"/);
+  }
+});
+
+Deno.test("a workbook that is cut short, empty or too large unpacked is refused", async () => {
+  const { bytes } = workbook({ Data: UCI_LAYOUT });
+  await assert.rejects(readTable({ name: "b", bytes: bytes.slice(0, 900) }), /damaged workbook/);
+  await assert.rejects(readTable(workbook({ Data: [] })), /is empty/);
+  const huge = Buffer.from(bytes);
+  huge.writeUInt32LE(2e9, huge.lastIndexOf("PK\x01\x02") + 24);
+  await assert.rejects(readTable({ name: "b", bytes: huge }), /200 MB unpacked/);
+});
