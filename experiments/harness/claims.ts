@@ -17,7 +17,7 @@ export interface Statement {
 
 /** An entry of claims.json. */
 export interface Claim extends Omit<Statement, "incomparable"> {
-  /** What the paper reports; "not measured" for a claim of this project's own. */
+  /** What the paper reports; "not reported" for a claim of this project's own. */
   readonly paper: string;
   readonly measured: string;
   readonly verdict: Verdict;
@@ -27,7 +27,7 @@ export interface Claim extends Omit<Statement, "incomparable"> {
 
 /** A claim under any rule: `criterion` says it in words, and `holds` is its outcome. */
 export function judge(
-  { id, claim, basis, incomparable, paper = "not measured", measured, criterion, holds }:
+  { id, claim, basis, incomparable, paper = "not reported", measured, criterion, holds }:
     & Statement
     & { paper?: string; measured: string; criterion: string; holds: boolean },
 ): Claim {

@@ -1,6 +1,7 @@
 // The quick profile's expected digests, which stand in for a committed folder of its results.
 import * as v from "valibot";
 import { writeFileAtomic } from "../../lib/data/files.ts";
+import { InputError } from "../../lib/errors.ts";
 import { Inputs, type Manifest } from "./manifest.ts";
 import { readJson, toJson } from "./storage.ts";
 
@@ -30,6 +31,7 @@ export async function expectedDigests(
 /** Makes `manifest`'s digests the expected ones for its kind of data, and keeps the other kind's. */
 export async function recordDigests(path: string, manifest: Manifest): Promise<void> {
   const { dataset, seed, digest } = manifest;
+  if (dataset === "custom") throw new InputError("--record needs the UCI or the synthetic data");
   const experiments = Object.fromEntries(
     manifest.experiments.map(({ id, digest }) => [id, digest]),
   );

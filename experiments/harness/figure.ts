@@ -1,7 +1,8 @@
+import { type Axis, axisLayout, type Json } from "./axis.ts";
 import { escapeHtml } from "./escape.ts";
 import { type Point, pointsOf } from "./statistics.ts";
 
-type Json = Readonly<Record<string, unknown>>;
+export type { Axis };
 
 /** A Plotly figure, saved as `<id>.svg`. The harness adds the title and the note of scale. */
 export interface Figure {
@@ -23,14 +24,6 @@ export interface Series {
   readonly dash?: "solid" | "dash" | "dot";
   /** Series that name different panels are drawn one above the other, each with its own y axis. */
   readonly panel?: string;
-}
-
-export interface Axis {
-  /** With the unit, as in "Time (ms)". */
-  readonly title: string;
-  readonly log?: boolean;
-  /** Whether a linear axis starts at zero. By default y does and x does not. */
-  readonly zero?: boolean;
 }
 
 /** What {@link lineFigure} and {@link barFigure} draw. All its text is plain. */
@@ -115,7 +108,7 @@ function draw(
   const gap = 0.1;
   const tops = panels.map((_, i) => 1 - i * (1 + gap) / panels.length);
   const yAxes = panels.map((panel, i) => [`yaxis${suffixOf(panel)}`, {
-    ...axis(
+    ...axisLayout(
       { zero: true, ...plot.panelAxes?.[panel ?? ""] ?? plot.y },
       valuesOf(series.filter((one) => one.panel === panel), "y"),
     ),
@@ -125,7 +118,7 @@ function draw(
     height: 200 + 220 * panels.length,
     font: { family: "Arial, Helvetica, 'Liberation Sans', sans-serif", size: 13, color: "#222" },
     margin: { l: 60, r: 20, t: 30, b: 50 },
-    showlegend: true,
+    showlegend: series.some(({ name, panel }) => name !== panel),
     legend: {
       orientation: "h",
       x: 0,
@@ -134,7 +127,7 @@ function draw(
       yanchor: "bottom",
       traceorder: "normal",
     },
-    xaxis: { ...axis(plot.x, valuesOf(series, "x")), anchor: `y${suffixOf(panels.at(-1))}` },
+    xaxis: { ...axisLayout(plot.x, valuesOf(series, "x")), anchor: `y${suffixOf(panels.at(-1))}` },
     ...Object.fromEntries(yAxes),
     annotations: panels.flatMap((panel, i) => panel ? [panelTitle(panel, tops[i])] : []),
   };
@@ -153,37 +146,6 @@ function whiskers(points: readonly Point[]): Json {
     thickness: 1,
     width: 3,
   };
-}
-
-function axis({ title, log, zero }: Axis, values: readonly (number | string)[]): Json {
-  const named = values.some((value) => typeof value === "string");
-  return {
-    title: { text: escapeHtml(title), standoff: 10 },
-    type: named ? "category" : log ? "log" : "linear",
-    rangemode: zero ? "tozero" : "normal",
-    ...(log && !named && logTicks(values.map(Number))),
-    exponentformat: "power",
-    minexponent: 6,
-    separatethousands: true,
-    automargin: true,
-    zeroline: false,
-    showline: true,
-    ticks: "outside",
-    gridcolor: "#e6e6e6",
-  };
-}
-
-/** Plotly labels a log axis "1, 2, 5, 10, 2, 5", which misleads. These ticks are written in full. */
-function logTicks(values: readonly number[]): Json {
-  const positive = [...new Set(values.filter((value) => value > 0))];
-  const [low, high] = [Math.min(...positive), Math.max(...positive)].map(Math.log10);
-  if (!(high - low < 3)) return { dtick: high - low > 8 ? Math.ceil((high - low) / 8) : 1 };
-  const steps = high - low < 0.8 ? [1, 1.5, 2, 3, 4, 5, 6, 8] : [1, 2, 5];
-  const tickvals = [-1, 0, 1, 2, 3, 4].flatMap((decade) =>
-    steps.map((step) => Number(`${step}e${Math.floor(low) + decade}`))
-  );
-  const ticktext = tickvals.map((tick) => tick >= 1e3 ? tick.toLocaleString("en-US") : `${tick}`);
-  return { tickvals, ticktext };
 }
 
 function panelTitle(text: string, top: number): Json {

@@ -6,15 +6,9 @@ import { InputError } from "../../lib/errors.ts";
 import { CELLS } from "./cells.ts";
 import type { Experiment } from "./experiment.ts";
 import { hashOf } from "./hash.ts";
-import {
-  describeInputs,
-  type Inputs,
-  inputsOf,
-  MANIFEST,
-  type Provenance,
-  readManifest,
-} from "./manifest.ts";
+import { describeInputs, type Inputs, inputsOf, MANIFEST, readManifest } from "./manifest.ts";
 import { faultOf, readResult, type Result } from "./results.ts";
+import { rowsToCsv } from "./rows.ts";
 import { readIfPresent } from "./storage.ts";
 
 const REMEDY = "write elsewhere with --out DIR, or give --replace";
@@ -53,23 +47,22 @@ export function originalIn(folder: string): string {
 }
 
 /**
- * Before results with the provenance `coming` are written, copies the folder's present ones aside
- * unless they were measured here too. `verify` compares the rerun with that copy.
+ * Before `coming` are written, copies the folder's present results aside unless they were measured
+ * here too. `verify` compares the rerun with that copy.
  */
-export async function preserveOriginal(
-  folder: string,
-  coming: readonly Provenance[],
-): Promise<void> {
-  const markOf = (provenance: readonly Provenance[]): string =>
-    join(
-      folder,
-      CELLS,
-      "published",
-      hashOf(provenance.map(({ digest, cells }) => [digest, cells])),
-    );
+export async function preserveOriginal(folder: string, coming: readonly Result[]): Promise<void> {
+  // An empty file for each set of results written here, named by its CSV files and cells' costs.
+  const markOf = (parts: unknown[]): string => join(folder, CELLS, "published", hashOf(parts));
+  const mark = markOf(
+    coming.map((
+      { experiment, rows, provenance },
+    ) => [hashOf(rowsToCsv(rows, experiment.measurement.columns)), provenance.cells]),
+  );
+  await writeFileAtomic(mark, "");
   const manifest = await readManifest(folder).catch(() => undefined);
-  await writeFileAtomic(markOf(coming), "");
-  if (!manifest || await readIfPresent(markOf(manifest.experiments)) !== undefined) return;
+  if (!manifest) return;
+  const present = manifest.experiments.map(({ id, cells }) => [manifest.files[`${id}.csv`], cells]);
+  if (await readIfPresent(markOf(present)) !== undefined) return;
 
   const names = [...Object.keys(manifest.files), MANIFEST];
   const texts = await Promise.all(names.map((name) => readIfPresent(join(folder, name))));

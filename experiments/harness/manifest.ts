@@ -62,7 +62,7 @@ export function inputsOf({ profile, seed, dataset, datasetDigest }: Inputs): Inp
 }
 
 export function describeInputs({ profile, seed, dataset }: Omit<Inputs, "datasetDigest">): string {
-  return `${profile} profile, ${dataset} data, seed ${seed}`;
+  return `${profile} profile, ${dataset === "uci" ? "UCI" : dataset} data, seed ${seed}`;
 }
 
 /** Completes a manifest with the fields that follow from the rest. */

@@ -16,7 +16,7 @@ figcaption p { margin: 0.2rem 0; }
 .scroll { overflow-x: auto; }
 table { border-collapse: collapse; font-size: 0.9rem; }
 th, td { text-align: left; vertical-align: top; padding: 0.35rem 0.6rem; border-bottom: 1px solid #ddd; }
-.scroll td:not(.number) { min-width: 4rem; }
+.scroll td:not(.number) { min-width: 7rem; }
 .number { text-align: right; font-variant-numeric: tabular-nums; }
 td.number { white-space: nowrap; }
 .claims { width: 100%; table-layout: fixed; }

@@ -57,7 +57,7 @@ export function formatNumber(value: number, digits = 3): string {
   const size = Math.abs(value);
   if (size === 0) return "0";
   if (size < 1e-4 || size >= 1e12) return value.toExponential(digits - 1);
-  const whole = Math.round(size) >= 10 ** (digits - 1);
+  const whole = size >= 10 ** (digits - 1);
   return whole ? Math.round(value).toLocaleString("en-US") : value.toPrecision(digits);
 }
 

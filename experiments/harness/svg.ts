@@ -19,7 +19,7 @@ export function titledPlot(figure: Figure, note: string): Pick<Figure, "data" | 
   const title = linesOf(figure.title, 1.1 * TITLE_SIZE).map((line) => `<b>${line}</b>`);
   const notes = [...linesOf(figure.caption, NOTE_SIZE), ...linesOf(note, NOTE_SIZE)];
   const heading = Math.ceil(LINE_HEIGHT * (title.length * TITLE_SIZE + notes.length * NOTE_SIZE));
-  const height = figure.layout.height + heading + MARGIN;
+  const height = figure.layout.height + heading + 2 * MARGIN;
   const margin = { t: 30, ...figure.layout.margin as object };
   return {
     data: figure.data,
@@ -27,7 +27,7 @@ export function titledPlot(figure: Figure, note: string): Pick<Figure, "data" | 
       ...figure.layout,
       width: WIDTH,
       height,
-      margin: { ...margin, t: margin.t + heading + MARGIN },
+      margin: { ...margin, t: margin.t + heading + 2 * MARGIN },
       title: {
         text: title.join("<br>"),
         font: { size: TITLE_SIZE },

@@ -57,7 +57,7 @@ function checkDigests({ manifest, results }: Results): Check[] {
   ], `the digest follows from the rows: ${manifest.digest}`);
 }
 
-const REDRAW = "if the code that presents it has changed, run `deno task reproduce --redraw`";
+const REDRAW = "if the code has changed, run `deno task reproduce --redraw --out` on this folder";
 
 function checkDerived({ manifest, results }: Results): Check[] {
   const sections = results.map((result) => sectionOf(result, manifest));

@@ -47,7 +47,8 @@ export function claims(rows: readonly LearningRow[]): Claim[] {
     }),
     judge({
       id: "learning-better-model",
-      claim: "Our default then gives a better model than FedAvg, Eq. 5 as printed and FOCUS.",
+      claim: "With those noisy users, our default gives a better model than FedAvg, Eq. 5 as " +
+        "printed (α = 1) and FOCUS.",
       basis: "exact",
       measured: `test loss ${mean(losses("default")).toFixed(3)} against ` +
         rivals.map((values) => mean(values).toFixed(3)).join(", "),
@@ -56,7 +57,7 @@ export function claims(rows: readonly LearningRow[]): Claim[] {
     }),
     sameLoss(
       "learning-near-central",
-      "That model is as good as central training on clean labels.",
+      "With those noisy users, our default is as good as central training on clean labels.",
       "central",
     ),
     sameLoss(
@@ -90,13 +91,13 @@ export function claims(rows: readonly LearningRow[]): Claim[] {
       "Weights from the polynomial give as good a model as weights from the true loss.",
       "default-exact",
     ),
-    ...encrypted.length === 0 ? [] : [judge({
+    judge({
       id: "learning-encrypted-agrees",
       claim: "Training under encryption gives the model that training in plaintext gives.",
       basis: "exact",
       measured: `off by at most ${formatNumber(drift, 2)} over ${encrypted.length} rounds`,
       criterion: "every parameter is within 1e-6 of a separate plaintext run's, in every round",
       holds: drift <= 1e-6,
-    })],
+    }),
   ];
 }

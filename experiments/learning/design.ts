@@ -51,7 +51,8 @@ const NOISES: readonly Noise[] = [
   ...[0, 0.1, 0.3, 0.5].map((noisyShare) => ({ ...HEADLINE, noisyShare })),
   ...[0.25, 0.5].map((flipRate) => ({ ...HEADLINE, flipRate })),
 ];
-const ALPHAS = [0.5, 1, 2, 5, 10, 20];
+// Wide, because a summed E is hundreds of times a mean one, and needs an α as much larger.
+const ALPHAS = [0.1, 0.5, 1, 2, 5, 20, 100, 1000, 10_000];
 
 /** The methods whose α is varied. */
 export const TUNABLE: readonly Method[] = ["printed", "focus", "default"];

@@ -34,7 +34,8 @@ function encryptedTable(rows: readonly LearningRow[]): Table {
   return {
     id: "learning-encrypted",
     title: "Our default under encryption",
-    caption: "The paper's protocol with 1024-bit keys. The model error is the largest difference " +
+    caption: "The paper's protocol with 1024-bit keys; the noisy users have all labels flipped. " +
+      "The model error is the largest difference " +
       "in any parameter from a separate plaintext run on the same users.",
     header: ["Round", "Noisy users", "Their weight", "Test loss", "Test AUC", "Model error"],
     rows: rows.filter(({ part }) => part === "encrypted").map((row) => [

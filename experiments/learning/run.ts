@@ -1,7 +1,9 @@
 import { drawFederation, type Split } from "../../lib/data/split.ts";
 import { type Dataset, zeroModel } from "../../lib/learning/dataset.ts";
+import { DEFAULT_LEARNING } from "../../lib/learning/settings.ts";
 import { evaluate } from "../../lib/learning/metrics.ts";
 import { type Random, seededRandom } from "../../lib/math/random.ts";
+import { checkAgainstReference, simulate } from "../../mod.ts";
 import type { Cell, Columns, Context, Measurement, RowOf } from "../harness/measurement.ts";
 import { sum } from "../harness/statistics.ts";
 import {
@@ -110,6 +112,42 @@ function sweep(repeat: number, { profile, seed, data, progress }: Context): Lear
   });
 }
 
+/** Our default under the paper's protocol, beside a plaintext run that shares only its data. */
+async function encrypted(
+  { profile, seed, data, workers, progress }: Context,
+): Promise<LearningRow[]> {
+  const random = seededRandom(seed).fork("learning encrypted");
+  const { rounds } = ENCRYPTED[profile];
+  const split = draw(data, ENCRYPTED[profile], random);
+  const cohort = corrupt(split, HEADLINE, random.fork("noise"));
+  const users = split.users.map(({ name }, i) => ({ name, data: cohort.users[i] }));
+  const configuration = {
+    ...HEADLINE,
+    noisyShare: cohort.noisy / users.length,
+    method: "default",
+    alpha: DEFAULT_ALPHA.default,
+  } as const;
+  const settings = { ...DEFAULT_LEARNING, protocol: "paper", keyBits: 1024 } as const;
+  const inputs = { benchmark: split.benchmark, users, settings };
+  using simulation = await simulate({ ...inputs, seed: `${seed}/learning`, workers });
+  const rows: LearningRow[] = [];
+  for (const [i, plain] of train(configuration, cohort, rounds).entries()) {
+    progress((i + 0.5) / (rounds + 0.5), `round ${i + 1}`);
+    const globalModel = simulation.model;
+    const report = await simulation.round();
+    checkAgainstReference(report, { ...inputs, globalModel });
+    const step = { model: report.model, weights: report.users.map(({ weight }) => weight) };
+    rows.push(rowOf(configuration, {
+      part: "encrypted",
+      repeat: 1,
+      round: i + 1,
+      ...score(step, cohort, split.test),
+      model_error: Math.max(...plain.model.map((value, j) => Math.abs(value - report.model[j]))),
+    }));
+  }
+  return rows;
+}
+
 /** A cell with no `repeat` is the encrypted run. */
 export const measurement: Measurement<Cell & { readonly repeat?: number }, LearningRow> = {
   source: import.meta.url,
@@ -117,9 +155,10 @@ export const measurement: Measurement<Cell & { readonly repeat?: number }, Learn
   cells: (profile) => [
     ...Array.from({ length: SWEEP[profile].repeats }, (_, i) => ({
       id: `plaintext-${i + 1}`,
-      cost: profile === "quick" ? 1.5 : 13,
+      cost: profile === "quick" ? 0.6 : 6,
       repeat: i + 1,
     })),
+    { id: "encrypted", cost: profile === "quick" ? 3 : 30 },
   ],
-  run: ({ repeat }, context) => sweep(repeat!, context),
+  run: ({ repeat }, context) => repeat ? sweep(repeat, context) : encrypted(context),
 };
