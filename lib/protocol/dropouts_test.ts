@@ -1,0 +1,100 @@
+import assert from "node:assert/strict";
+import { Abort } from "../errors.ts";
+import { seededRandom } from "../math/random.ts";
+import { toyParties } from "../test_support.ts";
+import { simulateFederation } from "../transport/simulation.ts";
+import { decodeFrame, encodeFrame } from "../wire/frame.ts";
+import { checkAgainstReference } from "./check.ts";
+import { createUser } from "./user.ts";
+
+const ROUND_STEPS = ["Init", "CompE", "PoKE", "PoKM", "WAgg"] as const;
+const parties = toyParties(4, 2, 1);
+
+for (const protocol of ["paper", "hardened"] as const) {
+  const settings = { protocol, keyBits: 512 };
+  const options = { ...parties, settings, seed: 1, workers: 0 };
+
+  Deno.test(`${protocol}: exactly t users survive a dropout before any message of any step`, async () => {
+    using server = await simulateFederation(options);
+    const firstSetsMissed = new Set<string>();
+    for (const step of ROUND_STEPS) {
+      for (let after = 0;; after++) {
+        const globalModel = server.model;
+        const report = await server.round({ dropouts: { u1: { step, after } } });
+        checkAgainstReference(report, { ...parties, globalModel, settings });
+        assert.deepEqual(report.culprits, []);
+        const missed = Object.entries(report.sets).filter(([, users]) => !users.includes("u1"));
+        firstSetsMissed.add(missed[0]?.[0] ?? "none");
+        assert.equal(report.sets.U6.length, report.users[1].status === "aggregated" ? 4 : 3);
+        if (
+          step === "WAgg" ? after === 1 : !report.users[1].status.startsWith(`dropped in ${step}`)
+        ) break;
+      }
+    }
+    assert.deepEqual([...firstSetsMissed], ["U1", "U2", "U3", "U4", "U5", "U6", "none"]);
+  });
+
+  Deno.test(`${protocol}: t - 1 users abort cleanly at each step, and the next round works`, async () => {
+    using server = await simulateFederation(options);
+    for (const point of [...ROUND_STEPS, { step: "WAgg", after: 1 } as const]) {
+      await assert.rejects(
+        server.round({ dropouts: { u0: point, u3: point } }),
+        (error) =>
+          error instanceof Abort && /only 2 .* threshold of 3 \(u0 dropped/.test(error.message),
+      );
+      assert.deepEqual(server.model, [0, 0]);
+    }
+    const report = await server.round();
+    assert.equal(report.round, 1);
+    checkAgainstReference(report, { ...parties, globalModel: [0, 0], settings });
+  });
+
+  Deno.test(`${protocol}: a damaged message in either direction never spoils the model`, async () => {
+    const random = seededRandom("damage");
+    let [seen, target] = [0, -1];
+    const damage = (message: Uint8Array) => {
+      if (seen++ !== target) return message;
+      const frame = decodeFrame(message);
+      const [field, value] = Object.entries(frame.body as object).at(-1) ?? [];
+      // In turn: a field one byte too long, and bytes that are no message at all.
+      if (target % 4 < 2 && value instanceof Uint8Array) {
+        return encodeFrame({
+          ...frame,
+          body: { ...frame.body as object, [field!]: Uint8Array.of(...value, 1) },
+        });
+      }
+      return random.bytes(40);
+    };
+    for (let reached = true; reached; target++) {
+      seen = 0;
+      using server = await simulateFederation(options, (user) => {
+        const honest = createUser(user);
+        return user.name !== "u2"
+          ? honest
+          : { ...honest, handle: (request) => damage(honest.handle(damage(request))) };
+      });
+      const report = await server.round();
+      checkAgainstReference(report, { ...parties, globalModel: [0, 0], settings });
+      assert.ok(report.culprits.every(({ name }) => name === "u2"));
+      assert.ok(["u0", "u1", "u3"].every((name) => report.sets.U6.includes(name)));
+      reached = seen > target;
+    }
+    assert.ok(target > 30);
+  });
+}
+
+Deno.test("a user refuses terms below its own minimums", async () => {
+  const cases = [[{ keyBits: 1024 }, /key size is 512/], [{ users: 5 }, /number of users is 4/], [{
+    threshold: 4,
+  }, /threshold is 3/]] as const;
+  for (const [minimums, reason] of cases) {
+    using server = await simulateFederation(
+      { ...parties, settings: { keyBits: 512 }, seed: 1 },
+      (user) =>
+        createUser(
+          user.name === "u0" ? { ...user, minimums: { ...user.minimums, ...minimums } } : user,
+        ),
+    );
+    assert.match((await server.round()).users[0].status, reason);
+  }
+});
