@@ -10,6 +10,7 @@ import {
 } from "../../lib/data/table/mod.ts";
 import { InputError } from "../../lib/errors.ts";
 import { type Random, seededRandom } from "../../lib/math/random.ts";
+import { MIN_USERS } from "../../lib/secagg/rules.ts";
 import {
   loadSamples,
   loadServerData,
@@ -18,8 +19,7 @@ import {
   standardise,
 } from "./samples.ts";
 
-/** With fewer, a user could subtract its own model from the sum and learn the other's. */
-export const MIN_USERS = 3;
+/** The most that one machine is asked to simulate. */
 export const MAX_USERS = 1000;
 
 /** The paper's benchmark size, and the share of a table that is held out by default. */
@@ -72,16 +72,14 @@ export async function inputsFromFiles(
   return { server, users };
 }
 
-/** Standardises the users' and the held-out rows of a split. */
-function withSplit(server: ServerData, { users, test }: Split, source: string): Inputs {
-  const { scaling } = server.schema;
-  const scoring = test.rows.length === 0 ? server.scoring : {
-    data: standardise("the test rows", test, scaling),
-    description: `${source} that were held out`,
-  };
+/** Standardises the users' and the held-out rows of a split, with one notice for them all. */
+function withSplit(server: ServerData, split: Split, source: string): Inputs {
+  const parts = [split.test, ...split.users.map(({ data }) => data)];
+  const [test, ...shares] = standardise(source, parts, server.schema.scaling);
+  const heldOut = { data: test, description: `${source} that were held out` };
   return {
-    server: { ...server, scoring },
-    users: users.map(({ name, data }) => ({ name, data: standardise(name, data, scaling) })),
+    server: test.rows.length > 0 ? { ...server, scoring: heldOut } : server,
+    users: split.users.map(({ name }, i) => ({ name, data: shares[i] })),
   };
 }
 

@@ -19,8 +19,11 @@ export const TRAINING_OPTIONS = {
   alpha: withDefault(number("how strongly a low entropy is rewarded", { min: 0 }), alpha),
   loss: withDefault(choice(["binary", "one-sided"], "the loss inside the entropy"), loss),
   reduction: withDefault(choice(["mean", "sum"], "how samples' losses combine"), reduction),
-  steps: withDefault(integer("gradient steps a round", { min: 1, max: 100_000 }), steps),
+  steps: withDefault(integer("gradient steps a round", { min: 1, max: 10_000 }), steps),
   learningRate: withDefault(number("the rate of each step", { min: 0 }), learningRate),
+  minEntropy: number("refuse a lower entropy (default: the least that real data gives)"),
+  maxEntropy: number("refuse a higher mean entropy (default: 100 if hardened)"),
+  maxUpdateNorm: number("how far a model may move in a hardened round (default: from the steps)"),
 };
 
 export type TrainingValues = Values<typeof TRAINING_OPTIONS>;
@@ -28,5 +31,7 @@ export type TrainingValues = Values<typeof TRAINING_OPTIONS>;
 /** The protocol's settings from parsed flags. */
 export function settingsFrom(values: TrainingValues & { keyBits: number }): Partial<Settings> {
   const { protocol, keyBits, measure, alpha, loss, reduction, steps, learningRate } = values;
-  return { protocol, keyBits, measure, alpha, loss, reduction, steps, learningRate };
+  const { minEntropy = null, maxEntropy = null, maxUpdateNorm = null } = values;
+  const bounds = { minEntropy, maxEntropy, maxUpdateNorm };
+  return { protocol, keyBits, measure, alpha, loss, reduction, steps, learningRate, ...bounds };
 }

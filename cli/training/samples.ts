@@ -19,13 +19,20 @@ export interface ServerData {
   readonly scoring: { readonly data: Dataset; readonly description: string };
 }
 
-/** Standardises samples, and says what the clip touched and whether a class is absent. */
-export function standardise(source: string, raw: Dataset, scaling: Scaling): Dataset {
-  const { data, clipped } = applyScaling(raw, scaling);
-  const values = counted(raw.rows.length * scaling.means.length, "value");
+/** Standardises the parts of one source. Says what the clip touched, and if a class is absent. */
+export function standardise(
+  source: string,
+  parts: readonly Dataset[],
+  scaling: Scaling,
+): Dataset[] {
+  const scaled = parts.map((part) => applyScaling(part, scaling));
+  const clipped = scaled.reduce((sum, part) => sum + part.clipped, 0);
+  const rows = parts.reduce((sum, part) => sum + part.rows.length, 0);
+  const values = counted(rows * scaling.means.length, "value");
   if (clipped > 0) notice(`${source}: clipped ${clipped} of ${values} to ±${CLIP} deviations`);
-  if (new Set(raw.labels).size === 1) notice(`${source}: every label is ${raw.labels[0]}`);
-  return data;
+  const [label, other] = new Set(parts.flatMap((part) => part.labels));
+  if (label !== undefined && other === undefined) notice(`${source}: every label is ${label}`);
+  return scaled.map((part) => part.data);
 }
 
 /** Reads one user's file, or a test file, against the benchmark's columns and scaling. */
@@ -34,7 +41,7 @@ export async function loadSamples(
   schema: Schema,
   options: TableOptions,
 ): Promise<Dataset> {
-  return standardise(path, await readMatchingTable(path, schema, options), schema.scaling);
+  return standardise(path, [await readMatchingTable(path, schema, options)], schema.scaling)[0];
 }
 
 /** Fits the scaling to the benchmark. The model is scored on the file `test`, if there is one. */
@@ -51,7 +58,7 @@ export async function serverDataFrom(
       `${source}: no variation in ${firstFew(constant.map(quote))}, so centred but not scaled`,
     );
   }
-  const benchmark = standardise(source, data, schema.scaling);
+  const [benchmark] = standardise(source, [data], schema.scaling);
   const scoring = test === undefined
     ? { data: benchmark, description: "the benchmark, which also sets the weights" }
     : { data: await loadSamples(test, schema, options), description: test };

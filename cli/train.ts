@@ -1,0 +1,89 @@
+import { InputError } from "../lib/errors.ts";
+import { randomFrom } from "../lib/math/random.ts";
+import { resolveSettings } from "../lib/protocol/settings.ts";
+import { MIN_USERS } from "../lib/secagg/rules.ts";
+import { defaultWorkers } from "../lib/transport/pool.ts";
+import { integer, notify, runCommand, text, type Values, withDefault } from "./support/mod.ts";
+import {
+  demonstrationInputs,
+  type Inputs,
+  inputsFromFiles,
+  inputsFromTable,
+  MAX_USERS,
+} from "./training/inputs.ts";
+import {
+  checkOutput,
+  settingsFrom,
+  TABLE_OPTIONS,
+  tableOptions,
+  TRAINING_OPTIONS,
+  TrainingReport,
+} from "./training/mod.ts";
+import { runRounds } from "./training/run.ts";
+
+const OPTIONS = {
+  data: text("FILE", "one table to split at random, instead of a file for each user"),
+  users: integer("how many users share --data", { min: MIN_USERS, max: MAX_USERS }),
+  benchmarkRows: integer("rows of --data for the benchmark (default: a fifth, at most 500)", {
+    min: 1,
+  }),
+  testRows: integer("rows of --data to hold out (default: a fifth; none with --benchmark)", {
+    min: 0,
+  }),
+  ...TRAINING_OPTIONS,
+  keyBits: withDefault(integer("the size of each Paillier key"), 1024),
+  seed: integer("make the split and keys repeatable (default: the system's randomness)"),
+  workers: integer("threads; 0 for the main one alone (default: one a core)", { min: 0 }),
+  ...TABLE_OPTIONS,
+};
+
+function refuseIf(condition: unknown, message: string): void {
+  if (condition) throw new InputError(`${message}; see \`deno task train --help\``);
+}
+
+function readInputs(values: Values<typeof OPTIONS>, paths: string[]): Promise<Inputs> {
+  const { data, users, benchmark, test, benchmarkRows, testRows } = values;
+  if (data !== undefined) {
+    refuseIf(paths.length > 0, "give either --data or a file for each user, not both");
+    refuseIf(users === undefined, "--data needs --users N");
+    refuseIf(benchmark && benchmarkRows, "give either --benchmark or --benchmark-rows");
+    refuseIf(test && testRows, "give either --test or --test-rows");
+    const random = randomFrom(values.seed).fork("split");
+    return inputsFromTable(data, { ...values, users: users! }, tableOptions(values), random);
+  }
+  refuseIf(
+    (users ?? benchmarkRows ?? testRows) !== undefined,
+    "--users, --benchmark-rows and --test-rows need --data FILE",
+  );
+  if (benchmark !== undefined) {
+    return inputsFromFiles(paths, { benchmark, test }, tableOptions(values));
+  }
+  refuseIf(
+    paths.length > 0 || test,
+    "give the server's --benchmark FILE too, or split one table with --data",
+  );
+  notify(
+    "No files given, so this is a demonstration on synthetic data. One user's labels are all wrong.",
+  );
+  return demonstrationInputs();
+}
+
+if (import.meta.main) {
+  await runCommand({
+    name: "train",
+    summary:
+      "Trains a logistic regression by secure weighted aggregation, with every party on this machine.",
+    usage: ["", "--benchmark FILE [OPTIONS] USER_FILE...", "--data FILE --users N [OPTIONS]"],
+    options: OPTIONS,
+    maxPositionals: Infinity,
+    notes: "With no files it runs a short demonstration. Tables may be text or Excel workbooks.\n" +
+      "The encryption is real, but one process holds every file, and 1024-bit keys are for trials.\n" +
+      "A real deployment uses `serve` and `join`, with 2048-bit keys. See docs/your-data.md.",
+  }, async (values, paths) => {
+    const settings = resolveSettings(settingsFrom(values));
+    await checkOutput(values.out, [values.data, values.benchmark, values.test, ...paths]);
+    const inputs = await readInputs(values, paths);
+    const flags = { ...values, workers: values.workers ?? defaultWorkers() };
+    await runRounds(inputs, settings, flags, new TrainingReport(inputs.server, values));
+  });
+}

@@ -1,0 +1,74 @@
+import { InputError } from "../../lib/errors.ts";
+import { modPow } from "../../lib/math/modular.ts";
+import { checkSizes } from "../../lib/protocol/inputs.ts";
+import { measureOf } from "../../lib/protocol/measures.ts";
+import type { Settings } from "../../lib/protocol/settings.ts";
+import { shapeOf } from "../../lib/secagg/rules.ts";
+import type { Inputs } from "./inputs.ts";
+
+/** The server keeps every user's Setup upload in memory. */
+const MAX_UPLOAD_BYTES = 4e9;
+
+/** Roughly how long a simulation takes on this machine. */
+export interface Estimate {
+  readonly setupMs: number;
+  readonly roundMs: number;
+}
+
+/** Times an exponentiation of the size that Paillier uses. The fastest of three is the warm one. */
+function exponentiationMs(keyBits: number): number {
+  const n = (1n << BigInt(keyBits)) / 3n | 1n;
+  return Math.min(...[2n, 3n, 5n].map((offset) => {
+    const start = performance.now();
+    modPow(n * n / 7n + offset, n, n * n);
+    return performance.now() - start;
+  }));
+}
+
+/**
+ * Counts the work in exponentiations, and times one. The coefficients are a coarse fit to measured
+ * runs: enough to tell a minute from an hour. Refuses a run that could not fit in memory.
+ */
+export function estimateRun(
+  { server, users }: Inputs,
+  settings: Settings,
+  threads: number,
+): Estimate {
+  const [features, benchmarkSamples] = [
+    server.schema.features.length,
+    server.benchmark.rows.length,
+  ];
+  const bySamples = settings.protocol === "paper" && settings.measure === "cross-entropy";
+  const neighbours = shapeOf(users.length, settings).degree;
+  const costs = users.map(({ name, data }) => {
+    const sizes = { features, samples: data.rows.length, benchmarkSamples };
+    checkSizes(settings, sizes, name);
+    const upload = measureOf(settings).uploadLength(sizes);
+    const entropy = bySamples ? 2.4 * sizes.samples + 0.035 * upload + 1.3 * benchmarkSamples : 0;
+    const training = 4e-6 * settings.steps * sizes.samples * features;
+    return {
+      upload,
+      setup: 20 + 0.14 * upload,
+      round: 60 + 3 * features + neighbours + entropy + training,
+    };
+  });
+
+  const uploadBytes = costs.reduce((sum, { upload }) => sum + upload * settings.keyBits / 4, 0);
+  if (uploadBytes > MAX_UPLOAD_BYTES) {
+    throw new InputError(
+      `the users' encrypted data would take ${
+        (uploadBytes / 1e9).toFixed(1)
+      } GB, above the limit ` +
+        `of ${MAX_UPLOAD_BYTES / 1e9} GB; use ` +
+        (bySamples ? "fewer rows or --protocol hardened" : "fewer users or features"),
+    );
+  }
+  const unitMs = exponentiationMs(settings.keyBits);
+  // Threads share out users, so a phase lasts at least as long as its largest user.
+  const spanOf = (work: number[]): number =>
+    unitMs * Math.max(...work, work.reduce((sum, cost) => sum + cost) / threads);
+  return {
+    setupMs: spanOf(costs.map(({ setup }) => setup)),
+    roundMs: spanOf(costs.map(({ round }) => round)),
+  };
+}

@@ -1,0 +1,66 @@
+import { checkAgainstReference } from "../../lib/protocol/check.ts";
+import type { Settings } from "../../lib/protocol/settings.ts";
+import { simulate } from "../../lib/transport/simulation.ts";
+import { formatDuration, notify, Progress } from "../support/mod.ts";
+import { estimateRun } from "./estimate.ts";
+import type { Inputs } from "./inputs.ts";
+import type { TrainingReport } from "./report.ts";
+
+/** A shorter run is not worth a warning. */
+const LONG_RUN_MS = 10_000;
+
+interface RunFlags {
+  readonly rounds: number;
+  readonly workers: number;
+  readonly seed?: number;
+}
+
+/** Runs the encrypted protocol, checks each round against plaintext arithmetic, and reports it. */
+export async function runRounds(
+  inputs: Inputs,
+  settings: Settings,
+  { rounds, workers, seed }: RunFlags,
+  report: TrainingReport,
+): Promise<void> {
+  const { server: { benchmark }, users } = inputs;
+  const threads = Math.max(1, Math.min(workers, navigator.hardwareConcurrency));
+  const { setupMs, roundMs } = estimateRun(inputs, settings, threads);
+  const totalMs = setupMs + rounds * roundMs;
+  report.begin(users.length, settings);
+  if (totalMs > LONG_RUN_MS) {
+    notify(`This will take about ${formatDuration(Number(totalMs.toPrecision(2)))}.`);
+  }
+
+  const progress = new Progress();
+  let round = 0;
+  using simulation = await simulate({
+    benchmark,
+    users,
+    settings,
+    seed,
+    workers,
+    onProgress({ step, done, total }): void {
+      const activity = `${step}, ${done} of ${total} users`;
+      if (round === 0) return progress.update(activity);
+      progress.update(`Round ${round} of ${rounds}: ${activity}${timeLeft()}`);
+    },
+  });
+  const start = performance.now();
+  let paceMs = roundMs;
+  function timeLeft(): string {
+    const leftMs = start + rounds * paceMs - performance.now();
+    return leftMs > 0 ? `, about ${formatDuration(leftMs)} left` : "";
+  }
+  try {
+    for (round = 1; round <= rounds; round++) {
+      const globalModel = simulation.model;
+      const result = await simulation.round();
+      checkAgainstReference(result, { globalModel, benchmark, users, settings });
+      await report.add(result);
+      paceMs = (performance.now() - start) / round;
+    }
+  } finally {
+    progress.finish();
+    await report.finish();
+  }
+}
