@@ -36,7 +36,7 @@ if (import.meta.main) {
     if (path === undefined) throw new InputError("name the table to score, after --model FILE");
     const saved = await loadModel(values.model);
     const { rows, rowNumbers, ids } = await readUnlabelledTable(path, saved, tableOptions(values));
-    const [scaled] = standardise(path, [{ rows, labels: [] }], saved.scaling);
+    const scaled = standardise(path, { rows, labels: [] }, saved.scaling);
     const results = scaled.rows.map((row, i) => {
       const probability = sigmoid(logit(saved.model, row));
       const prediction = Number(probability > values.threshold);

@@ -16,7 +16,7 @@ import {
   loadServerData,
   type ServerData,
   serverDataFrom,
-  standardise,
+  standardiseParts,
 } from "./samples.ts";
 
 /** The most that one machine is asked to simulate. */
@@ -26,7 +26,7 @@ export const MAX_USERS = 1000;
 const BENCHMARK_ROWS = 500;
 const HELD_OUT_SHARE = 0.2;
 
-/** Everyone's samples, standardised. */
+/** Everyone's samples, standardisePartsd. */
 export interface Inputs {
   readonly server: ServerData;
   readonly users: NamedDataset[];
@@ -75,7 +75,7 @@ export async function inputsFromFiles(
 /** Standardises the users' and the held-out rows of a split, with one notice for them all. */
 function withSplit(server: ServerData, split: Split, source: string): Inputs {
   const parts = [split.test, ...split.users.map(({ data }) => data)];
-  const [test, ...shares] = standardise(source, parts, server.schema.scaling);
+  const [test, ...shares] = standardiseParts(source, parts, server.schema.scaling);
   const heldOut = { data: test, description: `${source} that were held out` };
   return {
     server: test.rows.length > 0 ? { ...server, scoring: heldOut } : server,

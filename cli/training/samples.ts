@@ -20,7 +20,7 @@ export interface ServerData {
 }
 
 /** Standardises the parts of one source. Says what the clip touched, and if a class is absent. */
-export function standardise(
+export function standardiseParts(
   source: string,
   parts: readonly Dataset[],
   scaling: Scaling,
@@ -35,13 +35,17 @@ export function standardise(
   return scaled.map((part) => part.data);
 }
 
+export function standardise(source: string, raw: Dataset, scaling: Scaling): Dataset {
+  return standardiseParts(source, [raw], scaling)[0];
+}
+
 /** Reads one user's file, or a test file, against the benchmark's columns and scaling. */
 export async function loadSamples(
   path: string,
   schema: Schema,
   options: TableOptions,
 ): Promise<Dataset> {
-  return standardise(path, [await readMatchingTable(path, schema, options)], schema.scaling)[0];
+  return standardise(path, await readMatchingTable(path, schema, options), schema.scaling);
 }
 
 /** Fits the scaling to the benchmark. The model is scored on the file `test`, if there is one. */
@@ -58,7 +62,7 @@ export async function serverDataFrom(
       `${source}: no variation in ${firstFew(constant.map(quote))}, so centred but not scaled`,
     );
   }
-  const [benchmark] = standardise(source, [data], schema.scaling);
+  const benchmark = standardise(source, data, schema.scaling);
   const scoring = test === undefined
     ? { data: benchmark, description: "the benchmark, which also sets the weights" }
     : { data: await loadSamples(test, schema, options), description: test };
