@@ -14,6 +14,7 @@ import {
   ENVELOPE_BYTES,
   type Outcome,
   type ServerMessage,
+  type TimedReply,
   type Welcome,
 } from "./messages.ts";
 import { type Roster, rosterDigest } from "./roster.ts";
@@ -24,7 +25,7 @@ const MAX_IDLE_MS = 24 * 3600_000;
 const ACKNOWLEDGEMENT = new Uint8Array(0);
 
 /** Answers the protocol's requests on one connection. */
-export type Handler = (request: Uint8Array) => Uint8Array | Promise<Uint8Array>;
+export type Handler = (request: Uint8Array) => TimedReply | Promise<TimedReply>;
 
 export interface AttendOptions {
   readonly url: string;
@@ -106,9 +107,7 @@ async function converse(
       return message;
     }
     demand(message.kind === "request", "the server sent a second welcome");
-    const start = performance.now();
-    const reply = await handle(message.request);
-    answer = encodeReply({ reply, ms: performance.now() - start });
+    answer = encodeReply(await handle(message.request));
     if (options.leave?.aborted) {
       await lastWord(channel, answer, options.timeoutMs);
       throw options.leave.reason;

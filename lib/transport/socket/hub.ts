@@ -21,7 +21,7 @@ export interface HubOptions {
   readonly host: string;
   readonly port: number;
   /** What users need to know to read their tables. */
-  readonly table: Pick<Welcome, "features" | "label" | "scaling">;
+  readonly schema: Omit<Welcome, "kind" | "rosterDigest">;
   /** How long a user has for each reply. */
   readonly timeoutMs: number;
   /** Takes a line for each user who comes or goes, and for each connection refused. */
@@ -46,7 +46,7 @@ export class Hub {
     this.#welcome = {
       kind: "welcome",
       rosterDigest: rosterDigest(options.roster),
-      ...options.table,
+      ...options.schema,
     };
   }
 

@@ -11,7 +11,7 @@ import { createIdentity, memberOf } from "./keys.ts";
 import { identityOf, Log, relay, rosterWith } from "./testing.ts";
 
 const roster = rosterWith(["ada", "bo"]);
-const table = { features: ["x"], label: "y", scaling: { means: [0], deviations: [1] } };
+const schema = { features: ["x"], label: "y", scaling: { means: [0], deviations: [1] } };
 const outcome = { rounds: 1, model: [0.5, -1] };
 const LONG_MS = 60_000;
 
@@ -23,7 +23,7 @@ async function start({ timeoutMs = LONG_MS, port = 0 } = {}) {
     roster,
     host: "127.0.0.1",
     port,
-    table,
+    schema,
     timeoutMs,
     log: log.add,
   });
@@ -35,7 +35,7 @@ async function start({ timeoutMs = LONG_MS, port = 0 } = {}) {
       identity: identityOf(name),
       roster,
       timeoutMs: LONG_MS,
-      prepare: () => (request) => request.toReversed(),
+      prepare: () => (request) => ({ reply: request.toReversed(), ms: 0 }),
       log() {},
       ...options,
     });
@@ -68,7 +68,7 @@ Deno.test("requests and replies cross whole and in turn, and the outcome ends th
 
 Deno.test("a user who stalls is a dropout, and comes back only for a new Setup", async () => {
   await using run = await start({ timeoutMs: 2000 });
-  const stall = Promise.withResolvers<Uint8Array>();
+  const stall = Promise.withResolvers<{ reply: Uint8Array; ms: number }>();
   run.join("ada", { prepare: () => () => stall.promise });
   await run.log.seen(/ada joined/);
   run.hub.enlist();
@@ -76,7 +76,7 @@ Deno.test("a user who stalls is a dropout, and comes back only for a new Setup",
     name: "Dropout",
     message: /within 2 s/,
   });
-  stall.resolve(Uint8Array.of(7));
+  stall.resolve({ reply: Uint8Array.of(7), ms: 0 });
   await run.log.seen(/ada joined/, 2);
   await assert.rejects(run.hub.ask("ada", Uint8Array.of(1)), { name: "Dropout" });
   assert.deepEqual(run.hub.enlist(), ["ada"]);

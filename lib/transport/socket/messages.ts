@@ -26,6 +26,7 @@ const Welcome = v.pipe(
     rosterDigest: v.string(),
     features: list(v.string()),
     label: v.string(),
+    positive: v.optional(v.string()),
     scaling: v.object({ means: list(finite), deviations: list(v.pipe(finite, v.gtValue(0))) }),
   }),
   v.check(({ features, scaling }) =>

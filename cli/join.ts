@@ -1,0 +1,85 @@
+import { readFileWithin } from "../lib/data/files.ts";
+import { saveModel } from "../lib/data/model_file.ts";
+import { counted } from "../lib/data/table/messages.ts";
+import { LIMITS, readMatchingTable } from "../lib/data/table/mod.ts";
+import type { Dataset } from "../lib/learning/dataset.ts";
+import { evaluate } from "../lib/learning/metrics.ts";
+import { MIN_USERS } from "../lib/secagg/rules.ts";
+import type { Welcome } from "../lib/transport/socket/messages.ts";
+import { runRemoteUser } from "../lib/transport/socket/user.ts";
+import * as network from "./network/options.ts";
+import * as cli from "./support/mod.ts";
+import { checkOutput, TABLE_OPTIONS, tableOptions } from "./training/mod.ts";
+import { standardise } from "./training/samples.ts";
+
+const minimum = (help: string, fallback: number): cli.Option<number> =>
+  cli.withDefault(cli.integer(help, { min: 1 }), fallback);
+
+const OPTIONS = {
+  ...network.PARTY_OPTIONS,
+  data: cli.required(cli.text("FILE", "this user's samples, which leave only encrypted")),
+  out: cli.text("FILE", "save the final model here, for `predict`"),
+  json: cli.flag("print one JSON object instead of a table"),
+  timeout: cli.withDefault(
+    network.seconds("how long the server may be silent or out of reach"),
+    60,
+  ),
+  minKeyBits: minimum("refuse a shorter Paillier key", 2048),
+  minUsers: minimum("refuse a round with fewer users", MIN_USERS),
+  minThreshold: minimum("refuse a round in which fewer shares rebuild a secret", MIN_USERS),
+  ...TABLE_OPTIONS,
+};
+
+await cli.runCommand({
+  name: "join",
+  summary: "Takes part in a training as one user, and ends with the final model.",
+  usage: ["ws://HOST:PORT --key FILE --roster KEYS --data FILE [options]"],
+  options: OPTIONS,
+  maxPositionals: 1,
+  notes: "The file needs the columns of the server's benchmark. See docs/network.md.",
+}, async (flags, [address]) => {
+  const url = network.serverUrl(address);
+  const party = await network.loadParty(flags, "user");
+  await checkOutput(flags.out, [flags.data, flags.key]);
+  // Read once, so that every connection sees the same samples, also from a pipe.
+  const source = { name: flags.data, bytes: await readFileWithin(flags.data, LIMITS.bytes) };
+
+  let loaded: { terms: string; data: Dataset } | undefined;
+  async function load(welcome: Welcome): Promise<Dataset> {
+    const terms = JSON.stringify(welcome);
+    if (loaded?.terms !== terms) {
+      const options = tableOptions({ ...flags, positive: flags.positive ?? welcome.positive });
+      const raw = await readMatchingTable(source, welcome, options);
+      loaded = { terms, data: standardise(flags.data, raw, welcome.scaling) };
+    }
+    return loaded.data;
+  }
+
+  const { welcome, outcome: { model, rounds, failure } } = await runRemoteUser({
+    ...party,
+    url,
+    load,
+    minimums: { keyBits: flags.minKeyBits, users: flags.minUsers, threshold: flags.minThreshold },
+    timeoutMs: 1000 * flags.timeout,
+    log: cli.notify,
+  });
+
+  if (rounds > 0) {
+    const { features } = welcome;
+    const { accuracy, loss } = evaluate(model, loaded!.data);
+    const parameters = ["(bias)", ...features].map((name, j) => [name, model[j].toFixed(6)]);
+    cli.print(
+      flags.json ? JSON.stringify({ features, rounds, model }) : [
+        `The model after ${counted(rounds, "round")}, for standardised features:`,
+        ...cli.alignColumns(parameters, "lr").map((line) => `  ${line}`),
+        `On this user's own ${counted(loaded!.data.rows.length, "row")}: ` +
+        `accuracy ${accuracy.toFixed(4)}, loss ${loss.toFixed(4)}.`,
+      ].join("\n"),
+    );
+    if (flags.out !== undefined) {
+      await saveModel(flags.out, { ...welcome, model });
+      cli.notify(`Saved the model of round ${rounds} to ${flags.out}.`);
+    }
+  }
+  if (failure !== undefined) throw new Error(`the server stopped early: ${failure}`);
+});

@@ -1,0 +1,123 @@
+import { Abort } from "../../errors.ts";
+import type { RoundResult } from "../../protocol/report.ts";
+import { Federation, type FederationOptions, type RoundOptions } from "../federation.ts";
+import type { Link } from "../link.ts";
+import { type NetworkCosts, NetworkMeter } from "./costs.ts";
+import { Hub, type HubOptions } from "./hub.ts";
+
+export interface RemoteServerOptions
+  extends HubOptions, Omit<FederationOptions, "roster" | "link" | "seed"> {
+  /** How long to wait for users who are not there. */
+  readonly waitMs: number;
+  /** No round starts with fewer. */
+  readonly minUsers: number;
+}
+
+export interface RemoteRound extends RoundResult {
+  /** The first round's costs include Setup. */
+  readonly costs: NetworkCosts;
+}
+
+/** The protocol's server, with its users behind sockets. */
+export class RemoteServer {
+  readonly federation: Federation;
+  readonly #options: RemoteServerOptions;
+  #hub!: Hub;
+  #meter = new NetworkMeter();
+  #first = true;
+
+  private constructor(options: RemoteServerOptions) {
+    this.#options = options;
+    this.federation = new Federation({
+      ...options,
+      seed: undefined,
+      roster: options.roster.users,
+      link: (name) => this.#link(name),
+      onProgress: (progress) => {
+        this.#meter.charge(progress.step);
+        options.onProgress?.(progress);
+      },
+    });
+  }
+
+  /** Checks the settings, and only then listens. */
+  static async open(options: RemoteServerOptions): Promise<RemoteServer> {
+    const server = new RemoteServer(options);
+    try {
+      server.#hub = await Hub.open(options);
+      return server;
+    } catch (error) {
+      server.federation.close();
+      throw error;
+    }
+  }
+
+  get url(): string {
+    return this.#hub.url;
+  }
+
+  /** Waits, for a bounded time, until everyone on the roster who is not banned is there. */
+  gather(): Promise<void> {
+    return this.#waitFor(this.#options.roster.users.length - this.federation.banned.length);
+  }
+
+  /** Runs Setup with whoever is new, then a round with all who are there. Rejects with `Abort`. */
+  async round(dropouts?: RoundOptions["dropouts"]): Promise<RemoteRound> {
+    const { minUsers, waitMs, log } = this.#options;
+    // Before the first round, `gather` has done the waiting.
+    if (!this.#first) await this.#waitFor(minUsers);
+    const select = this.#eligible();
+    if (select.length < minUsers) {
+      throw new Abort(
+        `only ${select.length} of the ${minUsers} users that a round needs are connected, ` +
+          `after waiting ${waitMs / 1000} s`,
+      );
+    }
+    this.#meter = new NetworkMeter();
+    const failures = await this.federation.setup(this.#hub.enlist());
+    for (const [name, reason] of failures) log(`${name} did not finish Setup: ${reason}`);
+    const ready = select.filter((name) => !failures.has(name)).length;
+    if (ready < minUsers) {
+      const [[name, reason]] = failures;
+      throw new Abort(
+        `only ${ready} of the ${minUsers} users that a round needs finished Setup (${name}: ${reason})`,
+      );
+    }
+    const report = await this.federation.round({ select, dropouts });
+    const costs = this.#meter.complete({
+      ...this.#first && this.federation.setupCosts,
+      ...report.costs,
+    });
+    this.#first = false;
+    const users = report.users.map((user) =>
+      user.status === "not selected" ? { ...user, status: "not connected" } : user
+    );
+    return { ...report, users, costs };
+  }
+
+  /** With an outcome, users take its model and go. Without, they wait for a restart. */
+  async close(outcome?: { readonly rounds: number; readonly failure?: string }): Promise<void> {
+    await this.#hub.close(outcome && { ...outcome, model: this.federation.model });
+    this.federation.close();
+  }
+
+  #link(name: string): Link {
+    return async (request) => {
+      const answer = await this.#hub.ask(name, request);
+      this.#meter.record(request, answer);
+      return answer.reply;
+    };
+  }
+
+  #eligible(): string[] {
+    const banned = new Set(this.federation.banned);
+    return this.#hub.present.filter((name) => !banned.has(name));
+  }
+
+  #waitFor(count: number): Promise<void> {
+    const { waitMs, log } = this.#options;
+    const enough = (): boolean => this.#eligible().length >= count;
+    if (!enough()) log(`waiting up to ${waitMs / 1000} s for ${count} users`);
+    return this.#hub.waitUntil(enough, waitMs);
+  }
+}
