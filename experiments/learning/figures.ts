@@ -127,7 +127,8 @@ export function figures(rows: readonly LearningRow[]): Figure[] {
       {
         id: "learning-alpha",
         title: "The last round, by α",
-        caption: `All labels are flipped for ${NOISY}. FedAvg has no α, and is drawn level.`,
+        caption: `All labels are flipped for ${NOISY}. FedAvg has no α, and is drawn level. ` +
+          "The printed formula sums its losses, so it needs an α that grows with the samples.",
       },
       under(atLastRound(rows)).flatMap((row, _, all) => {
         if (TUNABLE.includes(row.method as Method)) return [row];
