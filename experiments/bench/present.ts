@@ -1,0 +1,84 @@
+import { formatNumber, sum } from "../harness/statistics.ts";
+import type { Count } from "./counts.ts";
+import type { Outcome } from "./run.ts";
+
+/** A table with a heading row. `alignment` has an `l` or an `r` for each column. */
+export interface Section {
+  readonly title: string;
+  readonly alignment: string;
+  readonly rows: string[][];
+  readonly notes: string[];
+}
+
+export function times(ratio: number): string {
+  return `${formatNumber(ratio)}×`;
+}
+
+export function verdict(ratio: number, target: number): string {
+  return `${target}× ${ratio >= target ? "met" : "NOT MET"}`;
+}
+
+export function benchSections(outcomes: readonly Outcome[]): Section[] {
+  return [comparisons(outcomes), multiplications(outcomes), floors(outcomes)];
+}
+
+function comparisons(outcomes: readonly Outcome[]): Section {
+  const rows = outcomes.flatMap((outcome) => outcome.comparisons).map((row) => [
+    row.name,
+    row.peer,
+    formatNumber(row.oursMs),
+    formatNumber(row.peerMs),
+    times(row.ratio),
+    row.target === undefined ? "" : verdict(row.ratio, row.target),
+  ]);
+  return {
+    title: "Ours against the peers, interleaved on one thread",
+    alignment: "llrrrl",
+    rows: [["name", "peer", "ours ms", "peer ms", "ratio", "target"], ...rows],
+    notes: outcomes.map(({ name, work }) => `${name}: ${work}.`),
+  };
+}
+
+function multiplications(outcomes: readonly Outcome[]): Section {
+  const microseconds = (ms: number | null): string => ms === null ? "-" : formatNumber(1000 * ms);
+  const total = (counts: readonly Count[]): string =>
+    Math.round(sum(counts.map((count) => count.multiplications))).toLocaleString("en");
+  const rows = outcomes.flatMap(({ name, counts, unitCosts }) =>
+    unitCosts.flatMap(({ modulusBits, bigintMs, gmpMs }) => {
+      const ofSize = counts.filter((count) => count.modulusBits === modulusBits);
+      const totals = [ofSize, ofSize.filter((count) => count.inPowers)].map(total);
+      const row = [name, String(modulusBits), ...totals, ...[bigintMs, gmpMs].map(microseconds)];
+      return ofSize.length === 0 ? [] : [row];
+    })
+  );
+  return {
+    title: "The modular multiplications that one of our operations needs, and the time of one",
+    alignment: "lrrrrr",
+    rows: [["name", "modulus bits", "count", "in long powers", "BigInt µs", "GMP µs"], ...rows],
+    notes: [
+      "Counts follow the algorithms (experiments/bench/counts.ts). With a window of w bits, a power",
+      "of b bits takes b squarings and b/(w+1) + 2^(w-1) products; a fixed base takes b/w tables of",
+      "2^w entries, then b/w products a use. A multi-power takes its Bos-Coster chain, walked on",
+      "the exponents, and 3 for each negative term. Times are the best of batches run during the",
+      "race: a * b % m on BigInt, and for GMP a long powm divided by its count.",
+    ],
+  };
+}
+
+function floors(outcomes: readonly Outcome[]): Section {
+  const rows = outcomes.flatMap((outcome) => outcome.floors).map(({ name, oursMs, floorMs }) => [
+    name,
+    formatNumber(oursMs),
+    formatNumber(floorMs),
+    times(oursMs / floorMs),
+  ]);
+  return {
+    title: "The floor: those counts times those times",
+    alignment: "lrrr",
+    rows: [["name", "ours ms", "floor ms", "distance"], ...rows],
+    notes: [
+      "Long powers are priced at GMP's rate where it is used. Inversions, encoding and randomness",
+      "count as nothing. This is the floor of our algorithms, not of every algorithm.",
+    ],
+  };
+}

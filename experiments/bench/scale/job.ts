@@ -1,0 +1,73 @@
+/**
+ * One Setup and one round at a given size. Run as a program, it takes a {@link Job} as JSON and
+ * prints its {@link Measurement}.
+ *
+ * @module
+ */
+import { seededRandom } from "../../../lib/math/random.ts";
+import { checkAgainstReference, type Costs, type Settings, simulate } from "../../../mod.ts";
+import { hashOf } from "../../harness/hash.ts";
+import { peakMemoryMB } from "../../harness/machine.ts";
+import { drawParties } from "../parties.ts";
+
+export interface Job {
+  readonly protocol: Settings["protocol"];
+  readonly users: number;
+  readonly samples: number;
+  readonly benchmarkSamples: number;
+  readonly workers: number;
+  readonly keyBits: number;
+}
+
+export interface Measurement extends Job {
+  /** Wall time, with the start of the workers. */
+  readonly setupMs: number;
+  /** Wall time. */
+  readonly roundMs: number;
+  /** Of the whole process: the server, every user and the workers. */
+  readonly peakMB: number;
+  readonly costs: Costs;
+  /** The largest distance from the plaintext reference. */
+  readonly error: number;
+  /** Of the round's entropies, weights and model. */
+  readonly digest: string;
+}
+
+export async function measure(job: Job): Promise<Measurement> {
+  const { protocol, keyBits, workers } = job;
+  const parties = drawParties(job, seededRandom("scale/data"));
+  const inputs = { ...parties, settings: { protocol, keyBits } };
+  const start = performance.now();
+  using simulation = await simulate({
+    ...inputs,
+    model: parties.globalModel,
+    seed: "scale",
+    workers,
+  });
+  const ready = performance.now();
+  const { costs, ...result } = await simulation.round();
+  const roundMs = performance.now() - ready;
+  const lost = result.users.find(({ status }) => status !== "aggregated");
+  if (lost) throw new Error(`${lost.name} was not aggregated: ${lost.status}`);
+  return {
+    ...job,
+    setupMs: ready - start,
+    roundMs,
+    peakMB: peakMemoryMB(),
+    costs: { ...simulation.setupCosts, ...costs },
+    error: checkAgainstReference(result, inputs),
+    digest: hashOf(result),
+  };
+}
+
+if (import.meta.main) {
+  // The parent holds this pipe open, so a killed parent leaves no job running.
+  Deno.stdin.readable.pipeTo(new WritableStream()).then(() => Deno.exit(1));
+  try {
+    console.log(JSON.stringify(await measure(JSON.parse(Deno.args[0]))));
+    Deno.exit(0);
+  } catch (error) {
+    console.error((error as Error).message);
+    Deno.exit((error as Error).name === "InputError" ? 2 : 1);
+  }
+}
