@@ -1,6 +1,6 @@
 import { checkAgainstReference } from "../../lib/protocol/check.ts";
 import type { Settings } from "../../lib/protocol/settings.ts";
-import { simulate } from "../../lib/transport/simulation.ts";
+import { simulate, type SimulationOptions } from "../../lib/transport/simulation.ts";
 import { formatDuration, notify, Progress } from "../support/mod.ts";
 import { estimateRun } from "./estimate.ts";
 import type { Inputs } from "./inputs.ts";
@@ -32,32 +32,24 @@ export async function runRounds(
   }
 
   const progress = new Progress();
-  let round = 0;
-  using simulation = await simulate({
-    benchmark,
-    users,
-    settings,
-    seed,
-    workers,
-    onProgress({ step, done, total }): void {
-      const activity = `${step}, ${done} of ${total} users`;
-      if (round === 0) return progress.update(activity);
-      progress.update(`Round ${round} of ${rounds}: ${activity}${timeLeft()}`);
-    },
-  });
+  let [round, expectedEnd] = [0, performance.now() + totalMs];
+  const onProgress: SimulationOptions["onProgress"] = ({ step, done, total }) => {
+    const where = round === 0 ? step : `Round ${round} of ${rounds}: ${step}`;
+    const leftMs = expectedEnd - performance.now();
+    const left = leftMs > 0 ? `, about ${formatDuration(leftMs)} left` : "";
+    progress.update(`${where}, ${done} of ${total} users${left}`);
+  };
+  using simulation = await simulate({ benchmark, users, settings, seed, workers, onProgress });
   const start = performance.now();
-  let paceMs = roundMs;
-  function timeLeft(): string {
-    const leftMs = start + rounds * paceMs - performance.now();
-    return leftMs > 0 ? `, about ${formatDuration(leftMs)} left` : "";
-  }
+  expectedEnd = start + rounds * roundMs;
   try {
     for (round = 1; round <= rounds; round++) {
       const globalModel = simulation.model;
       const result = await simulation.round();
       checkAgainstReference(result, { globalModel, benchmark, users, settings });
       await report.add(result);
-      paceMs = (performance.now() - start) / round;
+      // From here on, the measured pace replaces the estimate.
+      expectedEnd = start + rounds * (performance.now() - start) / round;
     }
   } finally {
     progress.finish();

@@ -19,7 +19,7 @@ export interface SavedModel extends Schema {
 
 // The bound keeps a logit finite.
 const numbers = v.array(v.pipe(v.number(), v.minValue(-1e200), v.maxValue(1e200)));
-const Envelope = v.object({ format: v.literal(FORMAT), version: v.unknown() });
+const Envelope = v.object({ format: v.literal(FORMAT), version: v.number() });
 const Content = v.pipe(
   v.object({
     features: v.pipe(
@@ -50,7 +50,7 @@ export async function saveModel(path: string, saved: SavedModel): Promise<void> 
 
 /** Reads and checks what {@link saveModel} wrote. */
 export async function loadModel(path: string): Promise<SavedModel> {
-  const text = decodeText(await readFileWithin(path, MAX_BYTES), path);
+  const text = decodeText(await readFileWithin(path, MAX_BYTES), path, { encoding: "utf-8" });
   const notAModel = (cause: string): InputError =>
     new InputError(`${path}: not a model saved by --out (${cause})`);
   let json: unknown;
@@ -59,7 +59,9 @@ export async function loadModel(path: string): Promise<SavedModel> {
   } catch (error) {
     throw notAModel(text.trim() === "" ? "it is empty" : `bad JSON: ${(error as Error).message}`);
   }
-  if (!v.is(Envelope, json)) throw notAModel(`it needs a "version", and "format": "${FORMAT}"`);
+  if (!v.is(Envelope, json)) {
+    throw notAModel(`it needs a numeric "version", and "format": "${FORMAT}"`);
+  }
   if (json.version !== VERSION) {
     throw new InputError(
       `${path}: a model of format version ${JSON.stringify(json.version)}, but this program ` +

@@ -1,15 +1,20 @@
 import { CsvError, parse } from "csv-parse/sync";
 import { InputError } from "../../errors.ts";
 import { isValue } from "./cells.ts";
-import { enforceLimit, HEAD_ROWS, LIMITS } from "./limits.ts";
+import { enforceLimit, enforceTextLimits, HEAD_ROWS } from "./limits.ts";
 import type { Row, Sheet, TableOptions } from "./types.ts";
 
 /** In order of preference: a comma or a space may also stand inside a number. */
 const SEPARATORS = ["\t", ";", "|", ",", " "];
 const SAMPLE_CHARACTERS = 200_000;
 
+/** Where blanks separate, a run of them is one separator. */
+function squeezed(text: string, separator: string): string {
+  return separator === " " ? text.replace(/[ \t]{2,}|\t/g, " ").replace(/^ | $/gm, "") : text;
+}
+
 function records(text: string, separator: string, isSample: boolean): string[][] {
-  return parse(separator === " " ? text.replace(/[ \t]+/g, " ").replace(/^ | $/gm, "") : text, {
+  return parse(squeezed(text, separator), {
     delimiter: separator,
     record_delimiter: "\n",
     relax_column_count: true,
@@ -44,34 +49,22 @@ function detectSeparator(text: string): string {
   return best < 0 || (best === 0 && separator === " ") ? "," : separator;
 }
 
-/** Counts without parsing, so that a table far past a limit is refused at once. */
-function occurrences(text: string, character: string): number {
-  let count = 0;
-  for (let at = text.indexOf(character); at >= 0; at = text.indexOf(character, at + 1)) count++;
-  return count;
-}
-
 /** Cuts CSV, or text with any other usual separator, into rows. */
 export function parseDelimited(text: string, source: string, options: TableOptions): Sheet {
   if (/^\s*(<[?!a-z]|\[\s*[[{]|\{\s*")/i.test(text.slice(0, 1000))) {
     throw new InputError(`${source}: this is HTML, XML or JSON, not a table; save it as CSV`);
   }
-  enforceLimit(source, "rows", occurrences(text, "\n") - HEAD_ROWS);
   const hint = /^"?sep=(.)"?[,;\t]*$/im.exec(text.slice(0, text.indexOf("\n")));
   // Excel's hint and Markdown's fences become blank rows, so that rows keep their numbers.
   const body = text.slice(hint?.[0].length).replace(/^```\w*$/gm, "");
   const separator = options.separator ?? hint?.[1] ?? detectSeparator(body);
-  if (separator !== " ") enforceLimit(source, "cells", occurrences(body, separator));
+  enforceTextLimits(source, squeezed(body, separator), separator);
 
   const rows: Row[] = [];
   try {
-    let total = 0;
     records(body, separator, false).forEach((record, i) => {
       const cells = record.map(tidy);
-      if (cells.length > LIMITS.columns) {
-        enforceLimit(source, "columns", cells.findLastIndex(Boolean) + 1);
-      }
-      enforceLimit(source, "cells", total += cells.length);
+      enforceLimit(source, "columns", cells.findLastIndex(Boolean) + 1);
       if (cells.some(Boolean)) rows.push({ number: i + 1, cells });
     });
   } catch (error) {

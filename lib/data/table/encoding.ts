@@ -46,7 +46,9 @@ export function decodeText(bytes: Uint8Array, source: string, options: TableOpti
   }
   let text = tryDecoding(bytes, known ?? "utf-8");
   if (text === undefined && known !== undefined) {
-    throw new InputError(`${source}: not valid ${known} text; it may be damaged or cut short`);
+    throw new InputError(
+      `${source}: not valid ${known} text; it is damaged, or in another encoding`,
+    );
   }
   const guessed = text === undefined;
   text ??= new TextDecoder("windows-1252").decode(bytes);

@@ -13,6 +13,10 @@ export const LIMITS = {
 /** A title or header must lie within this many rows of the top. They do not count as data. */
 export const HEAD_ROWS = 100;
 
+const LINE_END = 0x0a;
+/** Excel may pad a row to its own 16,384 columns. */
+const WIDTH_SLACK = 17;
+
 /** Refuses a table that has more than the limit of `unit`. */
 export function enforceLimit(
   source: string,
@@ -25,4 +29,23 @@ export function enforceLimit(
       LIMITS[unit].toLocaleString("en")
     } ${unit}; use a part of it`,
   );
+}
+
+/**
+ * Refuses text that is past a limit without parsing it, which would take far longer. Quoted cells
+ * may hold separators, so one row is refused only when it is far too wide.
+ */
+export function enforceTextLimits(source: string, text: string, separator: string): void {
+  const separatorCode = separator.charCodeAt(0);
+  let [rows, cells, inRow] = [0, 0, 1];
+  for (let at = 0; at <= text.length; at++) {
+    const code = at < text.length ? text.charCodeAt(at) : LINE_END;
+    if (code === separatorCode) enforceLimit(source, "columns", ++inRow / WIDTH_SLACK);
+    else if (code === LINE_END) {
+      if (++rows > HEAD_ROWS) cells += inRow;
+      inRow = 1;
+    }
+  }
+  enforceLimit(source, "rows", rows - HEAD_ROWS);
+  enforceLimit(source, "cells", cells);
 }

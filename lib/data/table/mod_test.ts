@@ -83,6 +83,7 @@ for (const [form, [content, notice = /^$/]] of Object.entries(FORMS)) {
 }
 
 const FAULTS: [Content, RegExp][] = [
+  ["1 ".repeat(100_000), /limit of 1,000 columns/],
   ["", /^t.csv: the file is empty/],
   ["a,y\n", /no rows of data/],
   ["y\n1\n0", /at least one feature/],
