@@ -1,3 +1,4 @@
+import { RATES } from "../../experiments/table1/run.ts";
 import { loadExperimentData } from "../../lib/data/credit.ts";
 import { drawFederation } from "../../lib/data/split.ts";
 import { InputError } from "../../lib/errors.ts";
@@ -10,7 +11,7 @@ import { costTable } from "./cost_table.ts";
 import { runCrowd } from "./crowd.ts";
 import * as network from "./options.ts";
 import { writeSite } from "./site.ts";
-import { DROPOUT_ROWS, type MeasuredRow, measureRows } from "./table_rows.ts";
+import { type MeasuredRow, measureRows } from "./table_rows.ts";
 
 const OPTIONS = {
   dir: cli.text("FOLDER", "keys and samples: written by prepare, read by server and users"),
@@ -20,7 +21,7 @@ const OPTIONS = {
     500,
   ),
   data: cli.text("FILE", "prepare: the table to draw from (default: as for `reproduce`)"),
-  seed: cli.withDefault(cli.integer("prepare: fixes who gets which rows"), 1),
+  seed: cli.withDefault(cli.integer("fixes who gets which rows, and who drops out"), 1),
   protocol: cli.withDefault(cli.choice(["paper", "hardened"], "server: the protocol"), "paper"),
   keyBits: cli.withDefault(cli.integer("server: the size of each Paillier key"), 1024),
   dropouts: cli.flag("server: all seven rows of Table 1, a round each, instead of the first"),
@@ -42,7 +43,7 @@ async function prepare(flags: Flags, folder: string): Promise<void> {
 }
 
 function printRow({ r1, r2, users, aggregated, error, costs }: MeasuredRow): void {
-  const heading = `R1 ${100 * r1}%, R2 ${100 * r2}%: ${aggregated} of ${users} users aggregated, ` +
+  const heading = `R1 ${r1}%, R2 ${r2}%: ${aggregated} of ${users} users aggregated, ` +
     `within ${error.toExponential(1)} of plaintext`;
   cli.print(`\n${[heading, ...costTable(costs)].join("\n  ")}`);
 }
@@ -61,8 +62,9 @@ async function server(
     port: flags.port,
     timeoutMs: 1000 * flags.timeout,
     workers: flags.workers ?? defaultWorkers(),
-    settings: { protocol, keyBits },
-    rows: flags.dropouts ? DROPOUT_ROWS.length : 1,
+    settings: resolveSettings({ protocol, keyBits }),
+    rates: flags.dropouts ? RATES : RATES.slice(0, 1),
+    seed: flags.seed,
     onListening,
     onRow: (row) => json ? rows.push(row) : printRow(row),
   });

@@ -1,9 +1,11 @@
 // The server's side of a measurement: one real round for each row of Table 1.
 
 import { join } from "node:path";
+import { type DropoutRates, worstCaseDropouts } from "../../experiments/shared/dropouts.ts";
+import { zeroModel } from "../../lib/learning/dataset.ts";
+import { referenceRound } from "../../lib/learning/reference.ts";
 import { checkAgainstReference, type UserData } from "../../lib/protocol/check.ts";
 import type { Settings } from "../../lib/protocol/settings.ts";
-import type { RoundOptions } from "../../lib/transport/federation.ts";
 import type { NetworkCosts } from "../../lib/transport/socket/costs.ts";
 import { SERVER_NAME } from "../../lib/transport/socket/roster.ts";
 import { RemoteServer } from "../../lib/transport/socket/server.ts";
@@ -12,15 +14,7 @@ import { loadServerData } from "../training/mod.ts";
 import { loadParty } from "./options.ts";
 import { readSamples } from "./site.ts";
 
-/** R1 and R2 of Table 1: the shares of users who drop out in the first and the second phase. */
-export const DROPOUT_ROWS = [[0, 0], [0.1, 0], [0, 0.1], [0.05, 0.05], [0.3, 0], [0, 0.3], [
-  0.15,
-  0.15,
-]] as const;
-
-export interface MeasuredRow {
-  readonly r1: number;
-  readonly r2: number;
+export interface MeasuredRow extends DropoutRates {
   readonly users: number;
   readonly aggregated: number;
   /** The largest distance from the plaintext reference. */
@@ -34,22 +28,13 @@ export interface MeasurementOptions {
   readonly port: number;
   readonly timeoutMs: number;
   readonly workers: number;
-  readonly settings: Partial<Settings>;
-  /** How many of Table 1's rows to run, from the top. */
-  readonly rows: number;
+  readonly settings: Settings;
+  /** The rows to run. */
+  readonly rates: readonly DropoutRates[];
+  /** Fixes who drops out. */
+  readonly seed: number;
   onListening(url: string): void;
   onRow(row: MeasuredRow): void;
-}
-
-/** The paper's worst cases: silent in PoKE, or in PoKM once the masked model is uploaded. */
-function dropoutsOf(names: readonly string[], r1: number, r2: number): RoundOptions["dropouts"] {
-  const [first, second] = [r1, r2].map((share) => Math.floor(share * names.length + 1e-9));
-  return Object.fromEntries(
-    names.slice(0, first + second).map((
-      name,
-      i,
-    ) => [name, i < first ? "PoKE" : { step: "PoKM", after: 1 }]),
-  );
 }
 
 export async function measureRows(options: MeasurementOptions): Promise<void> {
@@ -67,12 +52,20 @@ export async function measureRows(options: MeasurementOptions): Promise<void> {
   const users: UserData[] = [];
   for (const name of names) users.push({ name, data: await readSamples(folder, name, schema) });
 
+  // A zero model would flatter the server, whose exponents in CompE are the model's parameters.
+  const { model } = referenceRound(
+    zeroModel(benchmark),
+    benchmark,
+    users.map(({ data }) => data),
+    settings,
+  );
   const progress = new Progress();
   const server = await RemoteServer.open({
     ...options,
     ...party,
     schema,
     benchmark,
+    model,
     waitMs: timeoutMs,
     minUsers: names.length,
     log: (line) => line.includes(" joined ") || notify(line),
@@ -82,14 +75,16 @@ export async function measureRows(options: MeasurementOptions): Promise<void> {
   try {
     options.onListening(server.url);
     await server.gather();
-    for (const [r1, r2] of DROPOUT_ROWS.slice(0, options.rows)) {
+    for (const rates of options.rates) {
+      const dropouts = worstCaseDropouts(names.length, rates, options.seed).entries().map((
+        [user, point],
+      ) => [names[user], point]);
       const globalModel = server.federation.model;
-      const round = await server.round(dropoutsOf(names, r1, r2));
+      const round = await server.round(Object.fromEntries(dropouts));
       rounds++;
       const error = checkAgainstReference(round, { globalModel, benchmark, users, settings });
       options.onRow({
-        r1,
-        r2,
+        ...rates,
         users: names.length,
         aggregated: round.sets.U6.length,
         error,

@@ -2,11 +2,13 @@
 
 import { EventEmitter, once } from "node:events";
 import { WebSocket, WebSocketServer } from "ws";
-import { seededRandom } from "../../math/random.ts";
+import type { Dataset } from "../../learning/dataset.ts";
+import { randomFraction, seededRandom } from "../../math/random.ts";
 import { createIdentity, type Identity, memberOf } from "./keys.ts";
 import { type Roster, rosterOf, SERVER_NAME } from "./roster.ts";
 
-const PATIENCE_MS = 180_000;
+/** Only a failing test waits this long. */
+export const PATIENCE_MS = 180_000;
 
 /** Lines of output, on which a test can wait. */
 export class Log {
@@ -38,6 +40,14 @@ export function identityOf(name: string): Identity {
 
 export function rosterWith(users: readonly string[]): Roster {
   return rosterOf([SERVER_NAME, ...users].map((name) => memberOf(identityOf(name))));
+}
+
+/** A few samples of two features, the same for the same name. */
+export function samplesOf(name: string): Dataset {
+  const random = seededRandom(`samples of ${name}`);
+  const draw = (): number => 4 * randomFraction(random);
+  const rows = Array.from({ length: 8 + name.length }, () => [draw(), draw()]);
+  return { rows, labels: rows.map(([a, b]) => Number(a - b + draw() > 2)) };
 }
 
 /** Given a frame, returns those to pass on in its place. */
