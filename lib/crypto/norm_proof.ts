@@ -45,7 +45,7 @@ function subsetMaskBits(length: number): number {
 }
 
 /** Bit k of the j-th word says whether subset k holds entry j. */
-function challengeOf(seed: Uint8Array, length: number): { e: bigint; subsets: bigint[][] } {
+export function challengeOf(seed: Uint8Array, length: number): { e: bigint; subsets: bigint[][] } {
   const [e, ...words] = expandVector(seed, 1 + length, KAPPA);
   const subsets = Array.from({ length: KAPPA }, (_, k) => words.map((w) => w >> BigInt(k) & 1n));
   return { e, subsets };

@@ -47,7 +47,12 @@ for (const protocol of ["paper", "hardened"] as const) {
     const clean = { rows: [[-1], [1]], labels: [0, 1] };
     const noisy = (label: number) => ({ rows: [[-1], [1], [0.5]], labels: [1, 0, label] });
     const users = [clean, noisy(0), noisy(1), noisy(0)].map((data, i) => ({ name: `u${i}`, data }));
-    const options = { benchmark: clean, users, model: [0, 2.7], settings: { protocol } };
+    const options = {
+      benchmark: clean,
+      users,
+      model: [0, 2.7],
+      settings: { protocol, keyBits: 768 },
+    };
     const [present] = await run(options);
     assert.ok(present.users[1].weight > 0 && present.users[1].weight < 1e-50);
     const [dropped] = await run(options, [{ dropouts: { u0: { step: "PoKM", after: 1 } } }]);

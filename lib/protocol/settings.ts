@@ -5,8 +5,8 @@ import { InputError } from "../errors.ts";
 import { lowestLoss } from "../learning/entropy.ts";
 import { DEFAULT_LEARNING, type LearningSettings } from "../learning/settings.ts";
 import { INTEGER_BITS } from "../math/fixed_point.ts";
-import type { GraphSettings } from "../secagg/rules.ts";
-import { keyBitsNeeded, leastEntropy, mostEntropy } from "./bounds.ts";
+import { type GraphSettings, MIN_USERS } from "../secagg/rules.ts";
+import { fitToKey } from "./bounds.ts";
 
 /** Everything that the server and the users must agree on. Each field has a default. */
 export interface Settings extends LearningSettings, GraphSettings {
@@ -16,7 +16,7 @@ export interface Settings extends LearningSettings, GraphSettings {
   readonly keyBits: number;
   /** What E is: the paper's mutual cross-entropy, a constant (FedAvg), or a measure of your own. */
   readonly measure: "cross-entropy" | "data-size" | Measure;
-  /** A lower E is refused. null: the least that the polynomial gives on real data. */
+  /** A lower E is refused. null: the least that the polynomial gives, or up to 0.1 for a short key. */
   readonly minEntropy: number | null;
   /** A higher mean E is refused. null: 100 under `hardened`, and no practical limit under `paper`. */
   readonly maxEntropy: number | null;
@@ -86,7 +86,7 @@ export function resolveSettings(chosen: Partial<Settings> = {}): Settings {
   const [issue] = v.safeParse(SettingsSchema, sentForm(settings)).issues ?? [];
   if (issue) throw new InputError(`the setting ${v.getDotPath(issue)} must be ${issue.message}`);
 
-  const { measure, keyBits, alpha, polynomial } = settings;
+  const { measure, keyBits, polynomial } = settings;
   const known = typeof measure === "string"
     ? ["cross-entropy", "data-size"].includes(measure)
     : typeof measure.statistics === "function" && typeof measure.form === "function";
@@ -99,14 +99,6 @@ export function resolveSettings(chosen: Partial<Settings> = {}): Settings {
       "the polynomial's loss can reach zero, where exp(α/E) explodes: fit it on a narrower range",
     );
   }
-  if (leastEntropy(settings) >= mostEntropy(settings)) {
-    throw new InputError("the setting minEntropy must be below maxEntropy");
-  }
-  if (keyBitsNeeded(settings) > keyBits) {
-    throw new InputError(
-      `with alpha ${alpha}, weighted models need a key of ${keyBitsNeeded(settings)} bits, not ` +
-        `${keyBits}: use a longer key, a lower alpha or a higher minEntropy`,
-    );
-  }
+  fitToKey(settings, MIN_USERS);
   return settings;
 }

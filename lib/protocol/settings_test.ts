@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import { InputError } from "../errors.ts";
 import { toyParties } from "../test_support.ts";
 import { simulate } from "../transport/simulation.ts";
+import { fitToKey } from "./bounds.ts";
 import { resolveSettings } from "./settings.ts";
 
 const naming = (pattern: RegExp) => (error: unknown) =>
@@ -13,8 +14,8 @@ Deno.test("nonsense settings are refused by name", () => {
     [{ keyBits: 64 }, /64 bits/],
     [{ alpha: -1 }, /alpha must be/],
     [{ alpha: NaN }, /alpha must be/],
-    [{ alpha: 50 }, /need a key of \d+ bits/],
-    [{ keyBits: 512, alpha: 6 }, /need a key of/],
+    [{ alpha: 60 }, /need a key of \d+ bits/],
+    [{ keyBits: 512, alpha: 20 }, /need a key of/],
     [{ steps: 1.5 }, /steps must be a whole number/],
     [{ learningRate: 0 }, /learningRate/],
     [{ protocol: "fast" }, /paper, hardened/],
@@ -59,4 +60,14 @@ Deno.test("unusable data is refused before any work", async () => {
       naming(pattern),
     );
   }
+});
+
+Deno.test("the key must hold a sum of mask tags, and only a default floor on E rises to fit", () => {
+  const floorFor = (settings: object, users: number) =>
+    fitToKey(resolveSettings({ protocol: "hardened", ...settings }), users).minEntropy;
+  assert.equal(floorFor({}, 500), null);
+  assert.equal(floorFor({ keyBits: 512 }, 4), 0.08);
+  assert.equal(floorFor({ keyBits: 2048 }, 2000), null);
+  assert.throws(() => floorFor({}, 2000), naming(/2000 users.*need a key/));
+  assert.throws(() => floorFor({ keyBits: 512, minEntropy: 0.03 }, 4), naming(/need a key/));
 });

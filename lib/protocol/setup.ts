@@ -30,7 +30,7 @@ const Register = exchange("register", {
   nonce: bytesOf(DIGEST_BYTES),
 }, { modulus: bytes, keyProof: bytes, samples: count, upload: bytes });
 
-function keyContext(terms: Terms, user: number): Uint8Array {
+export function keyContext(terms: Terms, user: number): Uint8Array {
   return digest("key owner", rulesOf(terms).run, user);
 }
 

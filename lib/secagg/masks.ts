@@ -7,6 +7,8 @@ import { mostCorrupt } from "./thresholds.ts";
 
 export const SEED_BYTES = 32;
 
+type MaskSize = Pick<Rules, "length" | "maskBits">;
+
 /** The seed that two neighbours derive from the agreement of their masking keys. */
 export function pairSeed(
   agreed: Uint8Array,
@@ -30,11 +32,11 @@ function challengeBits(users: number): number {
   return KAPPA + mostCorrupt(users);
 }
 
-function blindingBits({ length, maskBits }: Rules, users: number): number {
+function blindingBits({ length, maskBits }: MaskSize, users: number): number {
   return maskBits + challengeBits(users) + carryBits(length) + KAPPA;
 }
 
-export function tagBytes(rules: Rules, users: number): number {
+export function tagBytes(rules: MaskSize, users: number): number {
   return Math.ceil((blindingBits(rules, users) + 1) / 8);
 }
 

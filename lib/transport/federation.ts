@@ -2,6 +2,7 @@ import { DIGEST_BYTES } from "../crypto/hash.ts";
 import { Abort, InputError } from "../errors.ts";
 import { type Dataset, type Model, zeroModel } from "../learning/dataset.ts";
 import { type Random, randomFrom } from "../math/random.ts";
+import { fitToKey } from "../protocol/bounds.ts";
 import { checkDataset, checkModel, checkNames } from "../protocol/inputs.ts";
 import { culpritsOf, resultOf, type RoundResult } from "../protocol/report.ts";
 import { closeRound, openRound, runRound } from "../protocol/round.ts";
@@ -63,12 +64,12 @@ export class Federation {
 
   constructor(options: FederationOptions, host?: Host) {
     const { benchmark, roster, link, seed, workers = defaultWorkers() } = options;
-    const settings = resolveSettings(options.settings);
     const features = checkDataset(benchmark, "the benchmark");
     const model = [...options.model ?? zeroModel(benchmark)];
     checkModel(model, features);
     this.#names = roster.map(({ name }) => name);
     checkNames(this.#names);
+    const settings = fitToKey(resolveSettings(options.settings), roster.length);
     this.#banned = new Set(this.#indicesOf(options.banned ?? []));
     this.#random = randomFrom(seed).fork("server");
     this.#server = {
