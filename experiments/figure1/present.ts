@@ -1,0 +1,127 @@
+import { type Claim, judge, judgeLinear } from "../harness/claims.ts";
+import type { Experiment } from "../harness/experiment.ts";
+import { type Figure, lineFigure, type Series, seriesOf } from "../harness/figure.ts";
+import { median } from "../harness/statistics.ts";
+import { KEY_SIZES } from "../shared/cohort.ts";
+import { times } from "../shared/runs.ts";
+import { DESIGN, type Form, measurement, type ProofRow } from "./run.ts";
+
+const PARTIES = { user: "User", server: "Server" } as const;
+type Party = keyof typeof PARTIES;
+type Value = (row: ProofRow, party: Party) => number;
+
+const milliseconds: Value = (row, party) => row[`${party}_ms`];
+const kilobytes: Value = (row, party) => row[`${party}_sent_bytes`] / 1e3;
+
+/** Batching must save at least this factor of time at the largest dimension. */
+const LEAST_SAVING = 4;
+
+function plotted(rows: readonly ProofRow[], value: Value): Series[] {
+  return (Object.keys(PARTIES) as Party[]).flatMap((party) =>
+    seriesOf(rows.toSorted((a, b) => b.form.localeCompare(a.form)), {
+      name: (row) => `${row.key_bits} bits, ${row.form}`,
+      x: (row) => row.dimension,
+      y: (row) => value(row, party),
+      style: (row) => ({
+        family: `${row.key_bits}`,
+        dash: row.form === "batched" ? "dash" : "solid",
+        panel: PARTIES[party],
+      }),
+    })
+  );
+}
+
+function figures(rows: readonly ProofRow[]): Figure[] {
+  const x = { title: "Dimension of m", zero: true };
+  const forms = "Solid lines are the paper's form, with one proof for each coordinate. Dashed " +
+    "lines are ours, with one proof for a random combination of them all.";
+  return [
+    lineFigure({
+      id: "figure1a",
+      title: "Figure 1a. PPoPK: run time by dimension",
+      caption: `${forms} Points are means, and whiskers span the repeats.`,
+      x,
+      y: { title: "Computing time (ms)" },
+      series: plotted(rows, milliseconds),
+    }),
+    lineFigure({
+      id: "figure1b",
+      title: "Figure 1b. PPoPK: communication by dimension",
+      caption: `${forms} Each party receives what the other sends. Both already hold c and m. ` +
+        "The dashed lines coincide near zero.",
+      x,
+      y: { title: "Sent (kB)" },
+      series: plotted(rows, kilobytes),
+    }),
+  ];
+}
+
+/** For each key size and party, the median over the repeats at each dimension. */
+function medians(
+  rows: readonly ProofRow[],
+  form: Form,
+  value: Value,
+): { points: { x: number; y: number }[] }[] {
+  const byKey = Map.groupBy(rows.filter((row) => row.form === form), (row) => row.key_bits);
+  return [...byKey.values()].flatMap((own) =>
+    (Object.keys(PARTIES) as Party[]).map((party) => ({
+      points: Array.from(
+        Map.groupBy(own, (row) => row.dimension),
+        ([x, repeats]) => ({ x, y: median(repeats.map((row) => value(row, party))) }),
+      ),
+    }))
+  );
+}
+
+function claims(rows: readonly ProofRow[]): Claim[] {
+  const series = medians(rows, "per coordinate", milliseconds);
+  const widest = series[0].points.at(-1)!.x;
+  const saving = Math.min(
+    ...medians(rows, "batched", milliseconds)
+      .map(({ points }, i) => series[i].points.at(-1)!.y / points.at(-1)!.y),
+  );
+  return [
+    judgeLinear({
+      id: "figure1-time-linear",
+      claim:
+        "PPoPK's run time grows almost linearly with the dimension, for the user and the server.",
+      basis: "timing",
+      series,
+    }),
+    judgeLinear({
+      id: "figure1-bytes-linear",
+      claim: "PPoPK's communication grows almost linearly with the dimension.",
+      basis: "exact",
+      series: medians(rows, "per coordinate", kilobytes),
+    }),
+    judge({
+      id: "figure1-batching",
+      claim: "Our batched form of PPoPK is several times faster for a vector.",
+      basis: "timing",
+      measured: `at least ${times(saving)} faster at dimension ${widest}`,
+      criterion:
+        `at the largest dimension it is ${LEAST_SAVING}× faster or more, for either party ` +
+        "and every key size",
+      holds: saving >= LEAST_SAVING,
+    }),
+  ];
+}
+
+export const figure1: Experiment<ProofRow> = {
+  id: "figure1",
+  title: "Figure 1: the proof of plaintext knowledge",
+  origin: "paper",
+  summary: "Algorithm 2 (PPoPK) between one user and the server, on a vector m of random 44-bit " +
+    "values, with each party's own computing time and encoded messages. The per-coordinate form " +
+    "sends the paper's messages, and the server checks their equations in one random combination. " +
+    "The batched form sends one proof for the whole vector. The paper's plotted points are not " +
+    "available, so the axes are ours. Verdicts on time use the median of the repeats.",
+  measurement,
+  scale: (profile) =>
+    `dimensions up to ${DESIGN[profile].dimensions.at(-1)}, keys of ${
+      KEY_SIZES.join(", ")
+    } bits, ` +
+    `${DESIGN[profile].repeats} repeats on random plaintexts`,
+  figures,
+  claims,
+};

@@ -1,0 +1,78 @@
+import type { Model } from "../../lib/learning/dataset.ts";
+import { checkAgainstReference } from "../../lib/protocol/check.ts";
+import { resolveSettings, type Settings } from "../../lib/protocol/settings.ts";
+import { shapeOf } from "../../lib/secagg/rules.ts";
+import type { DropoutPoint } from "../../lib/transport/conductor.ts";
+import type { RoundReport } from "../../lib/transport/federation.ts";
+import type { Costs } from "../../lib/transport/meter.ts";
+import { simulateFederation } from "../../lib/transport/simulation.ts";
+import type { Context } from "../harness/measurement.ts";
+import { type Cohort, drawCohort, type Size } from "./cohort.ts";
+import { type DropoutRates, worstCaseDropouts } from "./dropouts.ts";
+import { effortOf, passesOf, tracker } from "./progress.ts";
+import { type StepRow, stepRows } from "./step_rows.ts";
+
+export function sizeColumns(
+  { users, benchmark, model }: Cohort,
+): Pick<StepRow, "users" | "samples" | "benchmark_samples" | "features"> {
+  return {
+    users: users.length,
+    samples: users[0].data.rows.length,
+    benchmark_samples: benchmark.rows.length,
+    features: model.length - 1,
+  };
+}
+
+/** How a round was run. */
+export interface Conditions {
+  readonly cohort: Cohort;
+  readonly settings: Partial<Settings>;
+  readonly globalModel: Model;
+  readonly dropouts: Readonly<Record<string, DropoutPoint>>;
+  readonly setupCosts: Costs;
+}
+
+/** A round's rows. Throws unless just the staged dropouts are out, and the results are right. */
+export function checkedRows(report: RoundReport, conditions: Conditions): StepRow[] {
+  const { cohort, settings, globalModel, dropouts, setupCosts } = conditions;
+  for (const { name, status } of report.users) {
+    if ((status === "aggregated") === Object.hasOwn(dropouts, name)) {
+      throw new Error(`${name} ended otherwise than staged: ${status}`);
+    }
+  }
+  return stepRows({
+    ...sizeColumns(cohort),
+    degree: shapeOf(cohort.users.length, resolveSettings(settings)).degree,
+    aggregated: report.sets.U6.length,
+    model_norm: Math.hypot(...report.model),
+    error: checkAgainstReference(report, { ...cohort, settings, globalModel }),
+  }, { ...setupCosts, ...report.costs });
+}
+
+/** One round of the paper's protocol: Setup, Init and CompE once, and the rest for each rate. */
+export async function measureRound(
+  size: Size,
+  keyBits: number,
+  rates: readonly DropoutRates[],
+  context: Context,
+): Promise<(StepRow & DropoutRates)[]> {
+  const { seed, workers, progress } = context;
+  const cohort = drawCohort(size, context);
+  const settings = { keyBits };
+  const patterns = rates.map((rate) =>
+    Object.fromEntries(
+      worstCaseDropouts(size.users, rate, seed).entries()
+        .map(([user, point]) => [cohort.users[user].name, point]),
+    )
+  );
+  const onProgress = tracker(effortOf("paper", size, keyBits), passesOf(1, rates.length), progress);
+  using federation = await simulateFederation({ ...cohort, settings, seed, workers, onProgress });
+  const { setupCosts, model: globalModel } = federation;
+  const branches = await Array.fromAsync(
+    federation.branches(patterns),
+    (report, i) =>
+      checkedRows(report, { cohort, settings, globalModel, dropouts: patterns[i], setupCosts })
+        .map((row) => ({ ...row, ...rates[i] })),
+  );
+  return branches.flat();
+}

@@ -1,0 +1,88 @@
+import type { Step } from "../../lib/wire/roll_call.ts";
+import type { Experiment } from "../harness/experiment.ts";
+import type { Table } from "../harness/table.ts";
+import {
+  costOf,
+  describeSize,
+  formatCost,
+  ratioOf,
+  ROUND,
+  type Run,
+  runsOf,
+  SECOND_PHASE,
+  times,
+} from "../shared/runs.ts";
+import type { Scheme, SchemeRow } from "../shared/schemes.ts";
+import { claims } from "./claims.ts";
+import { COLUMNS, type Party, printed, stepsOf } from "./published.ts";
+import { measurement, SIZE } from "./run.ts";
+
+function runsUnder(scheme: Scheme, rows: readonly SchemeRow[]): Run<SchemeRow>[] {
+  return runsOf(rows.filter((row) => row.scheme === scheme));
+}
+
+function stepTable(runs: readonly Run<SchemeRow>[]): Table {
+  const pair = (party: Party, run: Run<SchemeRow>): string[][] => {
+    const labels = [party, `${run.r1}%`, `${run.r2}%`];
+    const ours = ["Setup" as const, ...COLUMNS].map((column) =>
+      costOf(run, party, stepsOf(column))
+    );
+    return [
+      [...labels, "ours", ...ours.map((cost) => formatCost(cost))],
+      [...labels, "paper", "–", ...COLUMNS.map((column) => printed(party, run, column))],
+    ];
+  };
+  return {
+    id: "table1",
+    title: "Table 1. Run time (s) / communication (MB) of each step of a round",
+    caption: `Ours is for ${runs[0].users} users, and the paper's for 500. R1 and R2 are the ` +
+      "shares of users who drop out during PoKE and during PoKM. Setup, Init and CompE were " +
+      "measured once, and our seven server rows branch from there. Setup happens once in a run and " +
+      "is not in the total. The user is the mean user. Our server's time is its own computing, " +
+      "summed over all users and threads; the paper's is wall time on other hardware, so the " +
+      "seconds are not comparable.",
+    header: ["Party", "R1", "R2", "Source", "Setup", ...COLUMNS],
+    rows: [...pair("user", runs[0]), ...runs.flatMap((run) => pair("server", run))],
+  };
+}
+
+function overheadTable(ours: Run, baseline: Run): Table {
+  const spans: Record<string, readonly Step[]> = {
+    "Second phase": SECOND_PHASE,
+    "Second phase and Init": ["Init", ...SECOND_PHASE],
+    "Whole round": ROUND,
+    "Whole round and Setup": ["Setup", ...ROUND],
+  };
+  return {
+    id: "table1-overhead",
+    title: "The round of Table 1 against SecAgg+ alone",
+    caption:
+      "Seconds / MB, for the server and all users together, with no dropouts. SecAgg+ sums " +
+      "the same models unweighted: its upload and unmasking stand for the second phase, its mask " +
+      "generation for Init, and it has no first phase or Setup. The paper's 1.2× and 1.3× are for " +
+      "the first row only.",
+    header: ["Steps", "Weighted", "SecAgg+", "Ratio"],
+    rows: Object.entries(spans).map(([name, steps]) => [
+      name,
+      ...[ours, baseline].map((run) => formatCost(costOf(run, "system", steps))),
+      formatCost(ratioOf(ours, baseline, steps), times),
+    ]),
+  };
+}
+
+export const table1: Experiment<SchemeRow> = {
+  id: "table1",
+  title: "Table 1: one round, step by step",
+  origin: "paper",
+  summary:
+    "One round with every user really run, from the model of one plaintext round. Dropouts " +
+    "go silent at the paper's worst-case points, after revealing E or uploading their model, and " +
+    "every row is checked against the plaintext reference.",
+  measurement,
+  scale: (profile) => `${describeSize(SIZE[profile])}, 1024-bit keys`,
+  tables(rows) {
+    const runs = runsUnder("weighted", rows);
+    return [stepTable(runs), overheadTable(runs[0], runsUnder("secagg+", rows)[0])];
+  },
+  claims: (rows) => claims(runsUnder("weighted", rows)),
+};
