@@ -3,10 +3,15 @@ import type { Random } from "../math/random.ts";
 import type { PublicKey } from "./public_key.ts";
 import { KAPPA, SMALL_FACTOR_BITS } from "./security.ts";
 
+/** With longer exponents, the tables of a 4096-bit key would take most of a gigabyte. */
+const MAX_WINDOW = 8;
+
 /** The number of independent rⁿ in a pool, and the bits of the exponent put on each. */
 export function poolShape(keyBits: number): { size: number; window: number } {
-  const size = 2 * KAPPA + Math.ceil(keyBits / SMALL_FACTOR_BITS) + 2;
-  return { size, window: Math.ceil((keyBits + 2 * KAPPA + 2) / size) };
+  const entropy = keyBits + 2 * KAPPA + 2;
+  const againstTorsion = 2 * KAPPA + Math.ceil(keyBits / SMALL_FACTOR_BITS) + 2;
+  const size = Math.max(againstTorsion, Math.ceil(entropy / MAX_WINDOW));
+  return { size, window: Math.ceil(entropy / size) };
 }
 
 /**

@@ -30,12 +30,19 @@ export function lowestLoss([c0, c1, c2]: LearningSettings["polynomial"]): number
   return c2 > 0 ? c0 - Math.max(c1 ** 2, (c1 - 1) ** 2) / (4 * c2) : -Infinity;
 }
 
+/** The mean or the sum of {@link polynomialLoss} over a data set. */
+export function lossOn(
+  model: Model,
+  { rows, labels }: Dataset,
+  settings: LearningSettings,
+): number {
+  let sum = 0;
+  rows.forEach((row, i) => sum += polynomialLoss(logit(model, row), labels[i], settings));
+  return settings.reduction === "mean" ? sum / rows.length : sum;
+}
+
 /** E = LS + LL (§2.3): the user's model on the benchmark, and the global one on the user's data. */
 export function mutualCrossEntropy(view: PlainView, settings: LearningSettings): number {
-  const lossOn = (model: Model, { rows, labels }: Dataset): number => {
-    let sum = 0;
-    rows.forEach((row, i) => sum += polynomialLoss(logit(model, row), labels[i], settings));
-    return settings.reduction === "mean" ? sum / rows.length : sum;
-  };
-  return lossOn(view.localModel, view.benchmark) + lossOn(view.globalModel, view.data);
+  return lossOn(view.localModel, view.benchmark, settings) +
+    lossOn(view.globalModel, view.data, settings);
 }

@@ -38,9 +38,12 @@ export function entropyRange(settings: Settings, sizes: Sizes, scale: bigint): [
   return [scaled(leastEntropy(settings)), scaled(mostEntropy(settings) * terms)];
 }
 
-/** A gradient on standardised data is shorter than √parameters, whatever the labels. */
+/**
+ * A gradient on data like the benchmark's is shorter than √parameters, whatever the labels. On data
+ * at the ±10 clip it can be ten times that, so there is always room for one such step.
+ */
 export function updateRadius(settings: Settings, features: number): bigint {
-  const travel = settings.steps * settings.learningRate * Math.sqrt(features + 1);
+  const travel = Math.max(settings.steps, 10) * settings.learningRate * Math.sqrt(features + 1);
   return toFixed(
     settings.maxUpdateNorm ?? Math.min(travel, 2 ** INTEGER_BITS - 1),
     "maxUpdateNorm",

@@ -98,3 +98,32 @@ Deno.test("a user refuses terms below its own minimums", async () => {
     assert.match((await server.round()).users[0].status, reason);
   }
 });
+
+Deno.test("once unmasking began, only the same users are summed, also after a server restart", async () => {
+  const settings = { keyBits: 512 };
+  const saved: unknown[] = [];
+  const options = {
+    ...parties,
+    settings,
+    seed: 1,
+    workers: 0,
+    onExposure: () => saved.push(server.exposed),
+  };
+  using server = await simulateFederation(options);
+  const late = { step: "WAgg", after: 1 } as const;
+  await assert.rejects(server.round({ dropouts: { u0: late, u1: late } }), /only 2 shares/);
+  assert.deepEqual(saved, [["u0", "u1", "u2", "u3"]]);
+
+  using restarted = await simulateFederation({
+    ...options,
+    onExposure: undefined,
+    exposed: server.exposed,
+  });
+  const select = ["u1", "u2", "u3"];
+  for (const federation of [server, restarted]) {
+    await assert.rejects(federation.round({ select }), /already being unmasked.*u0 left out/);
+    await assert.rejects(federation.round({ dropouts: { u0: "CompE" } }), /already being unmasked/);
+    assert.deepEqual((await federation.round({ select, acceptExposure: true })).sets.U6, select);
+    assert.equal(federation.exposed, undefined);
+  }
+});

@@ -20,7 +20,7 @@ export interface Settings extends LearningSettings, GraphSettings {
   readonly minEntropy: number | null;
   /** A higher mean E is refused. null: 100 under `hardened`, and no practical limit under `paper`. */
   readonly maxEntropy: number | null;
-  /** Under `hardened`, how far a model may move in a round. null: steps × rate × √parameters. */
+  /** Under `hardened`, how far a model may move in a round. null: max(steps, 10)·rate·√parameters. */
   readonly maxUpdateNorm: number | null;
 }
 

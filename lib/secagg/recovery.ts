@@ -49,7 +49,7 @@ export function* recoverSum(
   }
   if (spoilers.size === 0) return sum;
   for (const [user, reason] of spoilers) roll.remove(user, { kind: "cheated", reason });
-  roll.expose(survivors);
+
   throw new Restart();
 }
 
@@ -58,9 +58,9 @@ function* collectShares(
   masking: Masking,
   listed: ReadonlySet<number>,
 ): Directing<Map<number, Uint8Array>> {
-  const { signingKeys, context, graph } = masking;
+  const { rules, signingKeys, context, graph } = masking;
   roll.require(listed, graph.quorum);
-  roll.requireSameAsExposed(listed);
+
   const flaw = graph.flawOf(listed);
   if (flaw) throw new Abort(flaw);
 
@@ -73,11 +73,19 @@ function* collectShares(
   );
   roll.require(signatures, graph.quorum);
 
+  roll.expose(listed);
   const certificate = certificateOf(signatures, graph.quorum);
   return yield* roll.withEach(
     unmask,
     signatures.keys(),
-    (holder) => ({ context, holder, certificate, survivors, parcels: parcelsFor(masking, holder) }),
+    (holder) => ({
+      context,
+      holder,
+      certificate,
+      survivors,
+      parcels: parcelsFor(masking, holder),
+      holdsAll: rules.accountable,
+    }),
   );
 }
 

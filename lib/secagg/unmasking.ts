@@ -57,6 +57,8 @@ interface UnmaskInput {
   readonly survivors: Uint8Array;
   /** The parcels that the holder was given. */
   readonly parcels: Uint8Array;
+  /** Under accountable rules a round gets this far only if no parcel was rejected. */
+  readonly holdsAll: boolean;
 }
 
 /** Gives the server a holder's checked shares, packed by dealer. */
@@ -67,7 +69,7 @@ export const unmask: Dialogue<
   Nothing
 > = {
   name: "unmask",
-  *server({ context, holder, certificate, ...input }) {
+  *server({ context, holder, certificate, holdsAll, ...input }) {
     const survivors = new Set(unpackUsers(input.survivors));
     const parcels = unpackByUser(input.parcels, PARCEL_BYTES);
     const { shares } = yield* ask(Unmask, {
@@ -75,7 +77,9 @@ export const unmask: Dialogue<
       selfSeedsOf: packUsers(parcels.keys().filter((peer) => survivors.has(peer))),
       maskKeysOf: packUsers(parcels.keys().filter((peer) => !survivors.has(peer))),
     });
-    for (const [dealer, share] of unpackByUser(shares, SHARE_BYTES)) {
+    const revealed = unpackByUser(shares, SHARE_BYTES);
+    demand(!holdsAll || revealed.size === parcels.size, "it withheld a share");
+    for (const [dealer, share] of revealed) {
       const parcel = parcels.get(dealer);
       const secret = survivors.has(dealer) ? SELF_SEED : MASK_KEY;
       demand(

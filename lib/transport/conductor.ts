@@ -32,6 +32,7 @@ export class Conductor {
     directing: Directing<Result>,
     meter: Meter,
     dropouts: ReadonlyMap<number, DropoutPoint> = new Map(),
+    beforeBatch?: () => Promise<void>,
   ): Promise<Result> {
     // Every step announces itself before it works, so nothing is charged to this first guess.
     let step: Step = "Setup";
@@ -43,6 +44,7 @@ export class Conductor {
       );
       if (next.done) return next.value;
       step = next.value.step;
+      await beforeBatch?.();
       outcomes = await this.#hold(next.value, meter, dropouts);
     }
   }

@@ -24,6 +24,11 @@ export interface RoundOptions {
   readonly select?: readonly string[];
   /** Users who go silent in this round, by name. */
   readonly dropouts?: Readonly<Record<string, DropoutPoint>>;
+  /**
+   * A round that aborts while unmasking may be repeated over the same users only. This lifts that
+   * rule, at the price that the two sums together may show the models of those now missing.
+   */
+  readonly acceptExposure?: boolean;
 }
 
 /** What a round gave, and what it cost. */
@@ -42,10 +47,13 @@ export interface FederationOptions {
   /** For experiments only. */
   readonly seed?: string | number;
   readonly onProgress?: (progress: Progress) => void;
-  /** These three resume an earlier run. */
+  /** Awaited before any share is asked for, so that `exposed` can be saved first. */
+  readonly onExposure?: () => Promise<void>;
+  /** These four resume an earlier run. */
   readonly model?: Model;
   readonly completedRounds?: number;
   readonly banned?: readonly string[];
+  readonly exposed?: readonly string[];
 }
 
 /** The server, over any number of rounds. */
@@ -59,6 +67,7 @@ export class Federation {
   readonly #setupMeter = new Meter();
   /** Why each user who failed Setup did so. */
   readonly #unregistered: RollCall["exits"] = new Map();
+  readonly #onExposure: FederationOptions["onExposure"];
   #exposed: RollCall["exposed"];
   #server: Server;
 
@@ -71,6 +80,8 @@ export class Federation {
     checkNames(this.#names);
     const settings = fitToKey(resolveSettings(options.settings), roster.length);
     this.#banned = new Set(this.#indicesOf(options.banned ?? []));
+    this.#exposed = options.exposed && this.#indicesOf(options.exposed);
+    this.#onExposure = options.onExposure;
     this.#random = randomFrom(seed).fork("server");
     this.#server = {
       terms: {
@@ -99,6 +110,11 @@ export class Federation {
     return this.#names.filter((_, user) => this.#banned.has(user));
   }
 
+  /** The users over whom an unfinished round began to unmask the coming round's models. */
+  get exposed(): string[] | undefined {
+    return this.#exposed?.map((user) => this.#names[user]);
+  }
+
   /** Runs Setup with these users, again if they ran it before. Gives the reason for each failure. */
   async setup(names: readonly string[] = this.#names): Promise<Map<string, string>> {
     const users = this.#indicesOf(names).filter((user) => !this.#banned.has(user));
@@ -119,8 +135,14 @@ export class Federation {
   /** Runs one round and moves the model on. Rejects with `Abort`, and keeps the model, if it cannot. */
   async round(options: RoundOptions = {}): Promise<RoundReport> {
     const dropouts = this.#dropoutsOf(options);
+    if (options.acceptExposure) this.#exposed = undefined;
     const [roll, selected] = this.#openRoll(options.select);
     const meter = new Meter();
+    const noteExposure = async (): Promise<void> => {
+      if (`${roll.exposed}` === `${this.#exposed}`) return;
+      this.#exposed = roll.exposed;
+      await this.#onExposure?.();
+    };
     try {
       if (selected.length < MIN_USERS) {
         throw new Abort(
@@ -129,7 +151,7 @@ export class Federation {
       }
       const directing = runRound(roll, this.#server, selected, this.#random);
       const result = resultOf(
-        await this.#conductor.run(directing, meter, dropouts),
+        await this.#conductor.run(directing, meter, dropouts, noteExposure),
         roll,
         this.#names,
       );
@@ -146,6 +168,10 @@ export class Federation {
       );
     } finally {
       this.#banCheats(roll);
+      // A cheat of Setup is a culprit of one round's report, not of all.
+      for (const [user, exit] of this.#unregistered) {
+        if (exit.kind === "cheated") this.#unregistered.set(user, { ...exit, kind: "left out" });
+      }
     }
   }
 
@@ -191,7 +217,12 @@ export class Federation {
     for (const user of wanted) {
       if (!this.#server.registrations.has(user)) leaveOut(user, "it has not run Setup");
       if (this.#exposed?.includes(user) === false) {
-        leaveOut(user, "it was not in the spoiled sum that this round repeats");
+        leaveOut(user, "it was not in the unfinished sum that this round repeats");
+      }
+    }
+    for (const user of this.#exposed ?? []) {
+      if (!wanted.includes(user)) {
+        leaveOut(user, "it is missing from the sum that this round repeats");
       }
     }
     return [roll, roll.remaining(wanted)];

@@ -71,22 +71,20 @@ export class RollCall {
     }
   }
 
-  /** The users, cheats aside, whose models were in a sum that was unmasked and found spoiled. */
+  /** The users, cheats aside, in the last sum whose unmasking began, if that round did not finish. */
   get exposed(): readonly number[] | undefined {
     return this.#exposed?.filter((user) => this.exits.get(user)?.kind !== "cheated");
   }
 
-  expose(users: Iterable<number>): void {
-    this.#exposed = [...users];
-  }
-
   /** Two sums of the same models may differ by cheats only, as their difference shows the rest. */
-  requireSameAsExposed(survivors: ReadonlySet<number>): void {
+  expose(survivors: ReadonlySet<number>): void {
     if (this.exposed && new Set(this.exposed).symmetricDifference(survivors).size > 0) {
       throw new Abort(
-        "a cheat spoiled a sum of these models, and a sum over other users would reveal one of them",
+        "a sum of these models was already being unmasked, and one over other users would reveal " +
+          "those missing: bring them back, or accept the exposure",
       );
     }
+    this.#exposed = [...survivors];
   }
 
   /** Aborts the round unless there are `needed` users in `present`. */
