@@ -18,7 +18,7 @@ import type {
 import { KEY_SIZES } from "../shared/cohort.ts";
 
 export const DESIGN: Readonly<Record<Profile, { dimensions: number[]; repeats: number }>> = {
-  quick: { dimensions: [1, 8, 16, 24, 32], repeats: 3 },
+  quick: { dimensions: [1, 8, 16, 24, 32], repeats: 5 },
   paper: { dimensions: [1, 25, 50, 75, 100], repeats: 5 },
 };
 

@@ -9,8 +9,8 @@ import { STEP_COLUMNS } from "../shared/step_rows.ts";
 export const USERS = 4;
 
 export const DESIGN: Readonly<Record<Profile, { samples: number[]; benchmarkSamples: number }>> = {
-  quick: { samples: [5, 20, 35, 50], benchmarkSamples: 10 },
-  paper: { samples: [50, 200, 350, 500], benchmarkSamples: 500 },
+  quick: { samples: [4, 16, 28, 40], benchmarkSamples: 10 },
+  paper: { samples: [50, 150, 300, 500], benchmarkSamples: 500 },
 };
 
 const COLUMNS = { key_bits: "exact", ...STEP_COLUMNS } as const satisfies Columns;

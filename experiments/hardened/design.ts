@@ -22,15 +22,15 @@ interface Design {
 export const DESIGN: Readonly<Record<Profile, Design>> = {
   quick: {
     samples: [20, 100, 500],
-    features: [5, 23, 60],
-    fewSamples: 10,
+    features: [5, 23, 70],
+    fewSamples: 20,
     timedRounds: 1,
     wholeRound: { ...PAPER_SIZE, users: 10 },
   },
   paper: {
     samples: [50, 150, 500, 1000],
-    features: [10, 23, 60, 160],
-    fewSamples: 25,
+    features: [10, 23, 60, 140],
+    fewSamples: 50,
     timedRounds: 2,
     wholeRound: PAPER_SIZE,
   },
