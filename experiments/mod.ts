@@ -1,6 +1,7 @@
 import { figure1 } from "./figure1/present.ts";
 import { figure2 } from "./figure2/present.ts";
 import { figure3 } from "./figure3/present.ts";
+import { fraud } from "./fraud/present.ts";
 import { hardened } from "./hardened/present.ts";
 import type { Experiment } from "./harness/experiment.ts";
 import { learning } from "./learning/present.ts";
@@ -13,5 +14,6 @@ export const EXPERIMENTS: readonly Experiment[] = [
   figure3,
   table1,
   learning,
+  fraud,
   hardened,
 ];

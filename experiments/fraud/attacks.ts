@@ -1,0 +1,84 @@
+import { InputError } from "../../lib/errors.ts";
+import { mostCorrupt } from "../../lib/secagg/thresholds.ts";
+import { bothAtOnce, bothInTurn, twoLists } from "./cheats/both_secrets.ts";
+import { echoedData, packedData, packedModel } from "./cheats/decryption_oracle.ts";
+import { falseEntropy, falseMaskedModel } from "./cheats/false_values.ts";
+import { forgedPolynomial, forgedProduct } from "./cheats/forgeries.ts";
+import { badCiphertext, shortKey, smallFactor, squareFactor } from "./cheats/keys.ts";
+import {
+  agreedFalseTagAndDropout,
+  falseEdgeTag,
+  falseSelfTag,
+  shiftedMask,
+} from "./cheats/masks.ts";
+import { hugeModel, wrappedModel } from "./cheats/models.ts";
+import { falseRevealedShare, garbageParcel, inconsistentDealing } from "./cheats/shares.ts";
+import { twinModuli } from "./cheats/twin_moduli.ts";
+import type { Planner, Scene } from "./plan.ts";
+import { type Observation, observe } from "./stage.ts";
+
+export interface Attack {
+  /** The misbehaviour's number, then a letter where it has variants. */
+  readonly id: string;
+  readonly title: string;
+  /** How many users cheat; 0 if the server does. */
+  readonly cheats: number;
+  readonly plan: Planner;
+}
+
+const CATALOGUE: readonly (readonly [string, number, string, Planner])[] = [
+  ["1", 1, "false entropy at PoKE", falseEntropy],
+  ["2", 1, "false masked model at PoKM", falseMaskedModel],
+  ["3a", 0, "server shows two survivor lists", twoLists],
+  ["3b", 0, "server asks for both secrets at once", bothAtOnce],
+  ["3c", 0, "server asks for both secrets in turn", bothInTurn],
+  ["4a", 1, "false share revealed", falseRevealedShare],
+  ["4b", 1, "inconsistent shares dealt", inconsistentDealing],
+  ["4c", 1, "unreadable share dealt", garbageParcel],
+  ["5a", 1, "short Paillier key", shortKey],
+  ["5b", 1, "key with a small factor", smallFactor],
+  ["5c", 1, "key with a square factor", squareFactor],
+  ["5d", 1, "ciphertext that is not a unit", () => badCiphertext("encrypted model", "model")],
+  ["6a", 1, "forged polynomial reply", forgedPolynomial],
+  ["6b", 1, "forged product", forgedProduct],
+  ["7a", 1, "shifted mask", shiftedMask],
+  ["7b", 1, "shifted mask passed off as a pairwise mask", falseEdgeTag],
+  ["7c", 1, "shifted mask passed off as the self mask", falseSelfTag],
+  ["7d", 2, "shifted mask with an accomplice who drops out", agreedFalseTagAndDropout],
+  ["7e", 2, "shifted mask between two nearly equal moduli", twinModuli],
+  ["8a", 1, "huge model", hugeModel()],
+  ["8b", 1, "model that wraps around the modulus", wrappedModel],
+  ["9a", 0, "server sends the user's data in place of E", echoedData],
+  ["9b", 0, "server packs the user's data into a plausible E", packedData],
+  ["9c", 0, "server packs the user's model into a plausible E", packedModel],
+];
+
+export const ATTACKS: readonly Attack[] = CATALOGUE.map(([id, cheats, title, plan]) => ({
+  id,
+  title,
+  cheats,
+  plan,
+}));
+
+/** The fewest users among whom the protocol claims to withstand the attack: 4, or 7 for two cheats. */
+export function usersFor({ cheats }: Attack): number {
+  let users = 4;
+  while (mostCorrupt(users) < cheats) users++;
+  return users;
+}
+
+/**
+ * Runs Setup and one round under the attack with this id. The scene's second user is the cheat or
+ * the server's victim, and its third is the accomplice.
+ */
+export async function runAttack(id: string, scene: Scene): Promise<Observation> {
+  const attack = ATTACKS.find((attack) => attack.id === id);
+  if (!attack) {
+    const ids = ATTACKS.map(({ id }) => id).join(", ");
+    throw new InputError(`there is no attack ${JSON.stringify(id)}: use one of ${ids}`);
+  }
+  if (scene.users.length < usersFor(attack)) {
+    throw new InputError(`attack ${id} needs ${usersFor(attack)} users, not ${scene.users.length}`);
+  }
+  return await observe(attack.plan, scene);
+}

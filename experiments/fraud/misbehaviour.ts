@@ -1,0 +1,119 @@
+/**
+ * Misbehaviour, put on an honest user from outside. A cheating user has its state altered or its
+ * replies rewritten. A cheating server is a rewrite of the requests that an honest user gets.
+ *
+ * @module
+ */
+import type { SecretKey } from "../../lib/crypto/secret_key.ts";
+import { type Random, systemRandom } from "../../lib/math/random.ts";
+import type { Trained } from "../../lib/protocol/comp_e.ts";
+import type { Weight } from "../../lib/protocol/pok_e.ts";
+import type { User } from "../../lib/protocol/state.ts";
+import { newcomer, type UserOptions, userScript } from "../../lib/protocol/user.ts";
+import type { Advertised } from "../../lib/secagg/keys.ts";
+import type { Dealt, Masked } from "../../lib/secagg/sharing.ts";
+import type { AnyDialogue } from "../../lib/wire/dialogue.ts";
+import type { Answering } from "../../lib/wire/exchange.ts";
+import { decodeFrame, encodeFrame, type Frame, REFUSAL } from "../../lib/wire/frame.ts";
+import { createParty, type Party } from "../../lib/wire/party.ts";
+
+/** All that a user may know. A field is there once the dialogue that adds it has run. */
+export type State = User & Advertised & Dealt & Masked & Trained & Weight;
+
+/** The byte strings of a message, by field. */
+export type Body = Readonly<Record<string, Uint8Array>>;
+
+/** What a rewrite has to work with. */
+export interface Insider {
+  readonly state: State;
+  /** The latest request and reply of each exchange, as they travelled. */
+  readonly heard: Readonly<Record<string, Body>>;
+  readonly said: Readonly<Record<string, Body>>;
+  readonly random: Random;
+  /** Puts an extra request to the user. Gives its reply, or undefined if it refuses. */
+  ask(frame: Frame): Body | undefined;
+}
+
+/** Gives the fields to replace. */
+export type Rewrite = (body: Body, insider: Insider) => Body;
+
+export interface Misbehaviour {
+  /** By dialogue: what the user's honest code is made to believe while it runs. */
+  readonly believes?: Readonly<Record<string, (state: State) => Partial<State>>>;
+  /** By exchange. */
+  readonly requests?: Readonly<Record<string, Rewrite>>;
+  readonly replies?: Readonly<Record<string, Rewrite>>;
+  /** The Paillier key to use after Setup, in place of the one generated. */
+  readonly key?: SecretKey;
+}
+
+/** `key` with some methods replaced. */
+export function alteredKey(key: SecretKey, methods: Partial<SecretKey>): SecretKey {
+  return new Proxy(key, {
+    get(_, name: keyof SecretKey): unknown {
+      const member = methods[name] ?? key[name];
+      return typeof member === "function" ? member.bind(key) : member;
+    },
+  });
+}
+
+/**
+ * An honest prover will not start on a false statement. A `shameless` one goes through with it, so
+ * that only the server's last equation can stop it.
+ */
+export function misbehavingUser(
+  options: UserOptions,
+  { believes = {}, requests = {}, replies = {}, key: ownKey }: Misbehaviour,
+  shameless: boolean,
+): Party {
+  const random = options.random ?? systemRandom();
+  const insider = {
+    state: newcomer(options) as State,
+    heard: {} as Record<string, Body>,
+    said: {} as Record<string, Body>,
+    random: random.fork("misbehaviour"),
+    ask(frame: Frame): Body | undefined {
+      const reply = decodeFrame(party.handle(encodeFrame(frame)));
+      return reply.exchange === REFUSAL ? undefined : reply.body as Body;
+    },
+  };
+
+  function deluded(dialogue: AnyDialogue): AnyDialogue {
+    function* user(honest: State, random: Random): Answering<object> {
+      const key = ownKey ?? honest.key;
+      const state = insider.state = {
+        ...honest,
+        key: key && shameless ? alteredKey(key, { encryptsZero: () => true }) : key,
+      };
+      const believed = { ...state, ...believes[dialogue.name]?.(state) };
+      const added = yield* dialogue.user(believed as never, random);
+      insider.state = { ...state, ...added };
+      return added;
+    }
+    return { ...dialogue, user };
+  }
+
+  const party = createParty(
+    { state: insider.state, begun: 0 },
+    (state, last) => userScript(state, last).map(deluded),
+    random,
+    options.onRefusal,
+  );
+
+  function pass(
+    message: Uint8Array,
+    rewrites: Readonly<Record<string, Rewrite>>,
+    log: Record<string, Body>,
+  ): Uint8Array {
+    const frame = decodeFrame(message);
+    const body = log[frame.exchange] = frame.body as Body;
+    log[frame.exchange] = { ...body, ...rewrites[frame.exchange]?.(body, insider) };
+    return encodeFrame({ ...frame, body: log[frame.exchange] });
+  }
+
+  return {
+    ...party,
+    handle: (request) =>
+      pass(party.handle(pass(request, requests, insider.heard)), replies, insider.said),
+  };
+}

@@ -1,0 +1,38 @@
+import type { SimulationOptions } from "../../lib/transport/simulation.ts";
+import type { Settings } from "../../lib/protocol/settings.ts";
+import type { DropoutPoint } from "../../lib/transport/conductor.ts";
+import type { Misbehaviour } from "./misbehaviour.ts";
+
+/** The honest parties that an attack is tried on. */
+export type Scene = Omit<SimulationOptions, "workers">;
+
+/** A scene with every setting filled in. */
+export type SettledScene = Scene & { readonly settings: Settings };
+
+/** Private values that a cheating server got right. */
+export interface Leak {
+  readonly values: number;
+  /** The width of those values together, in the form in which the server read them. */
+  readonly bits: number;
+}
+
+/** Who does what. Users go by their place in the scene. */
+export interface Plan {
+  /** The users who cheat. */
+  readonly cheats?: Readonly<Record<number, Misbehaviour>>;
+  /** The honest users whom the server deceives. */
+  readonly victims?: Readonly<Record<number, Misbehaviour>>;
+  readonly dropouts?: Readonly<Record<number, DropoutPoint>>;
+  /** For a cheating server: what it has got hold of, asked after the round. */
+  readonly leak?: () => Leak;
+}
+
+/** A plan may keep notes as it runs, so each run makes its own. */
+export type Planner = (scene: SettledScene) => Plan;
+
+/** The place of the user who cheats, or who is deceived, where one is enough. */
+export const TARGET = 1;
+
+export function oneCheat(misbehaviour: Misbehaviour): Plan {
+  return { cheats: { [TARGET]: misbehaviour } };
+}

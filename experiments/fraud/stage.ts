@@ -1,0 +1,108 @@
+/**
+ * Runs a plan against the real server and users, and reports what happened. Nothing here knows what
+ * should have happened.
+ *
+ * @module
+ */
+import { Abort } from "../../lib/errors.ts";
+import { referenceRound } from "../../lib/learning/reference.ts";
+import { TOLERANCE } from "../../lib/protocol/check.ts";
+import { measureOf } from "../../lib/protocol/measures.ts";
+import { resolveSettings } from "../../lib/protocol/settings.ts";
+import { createUser } from "../../lib/protocol/user.ts";
+import type { Federation, RoundReport } from "../../lib/transport/federation.ts";
+import { simulateFederation } from "../../lib/transport/simulation.ts";
+import { misbehavingUser } from "./misbehaviour.ts";
+import type { Leak, Planner, Scene } from "./plan.ts";
+
+/** One round under attack. */
+export interface Observation {
+  /** `succeeded` if the model is wrong by more than 1e-6, or if a private value leaked. */
+  readonly outcome: "stopped" | "succeeded";
+  /** The users who really cheated; none if the server did. */
+  readonly cheats: readonly string[];
+  /** The users whom the server accused. */
+  readonly named: readonly string[];
+  /**
+   * The largest distance of a parameter from a plaintext round in which the users who were
+   * aggregated all behave. null if the round aborted, which leaves the model as it was.
+   */
+  readonly modelError: number | null;
+  /** Only for a cheating server. */
+  readonly leak?: Leak;
+  /** The distinct reasons for which honest users refused to go on. */
+  readonly refusals: readonly string[];
+  /** The server's report, or else its reason for aborting. */
+  readonly report?: RoundReport;
+  readonly abort?: string;
+}
+
+/** A federation after Setup, whose parties follow a plan in every round. */
+export interface Stage extends Disposable {
+  readonly server: Federation;
+  round(): Promise<Observation>;
+}
+
+export async function stage(planner: Planner, scene: Scene): Promise<Stage> {
+  const settings = resolveSettings(scene.settings);
+  const { cheats = {}, victims = {}, dropouts = {}, leak: leakOf } = planner({
+    ...scene,
+    settings,
+  });
+  const names = scene.users.map(({ name }) => name);
+  const refusals = new Set<string>();
+  const server = await simulateFederation(scene, (options) => {
+    const user = names.indexOf(options.name);
+    if (user in cheats) return misbehavingUser(options, cheats[user], true);
+    const honest = { ...options, onRefusal: (reason: string): void => void refusals.add(reason) };
+    return user in victims ? misbehavingUser(honest, victims[user], false) : createUser(honest);
+  });
+
+  async function attempt(): Promise<
+    Pick<Observation, "named" | "modelError" | "report" | "abort">
+  > {
+    const globalModel = server.model;
+    try {
+      const report = await server.round({
+        dropouts: Object.fromEntries(
+          Object.entries(dropouts).map(([user, point]) => [names[Number(user)], point]),
+        ),
+      });
+      const { model } = referenceRound(
+        globalModel,
+        scene.benchmark,
+        scene.users.filter(({ name }) => report.sets.U6.includes(name)).map(({ data }) => data),
+        settings,
+        measureOf(settings).entropy,
+      );
+      const modelError = Math.max(...model.map((value, j) => Math.abs(value - report.model[j])));
+      return { named: report.culprits.map(({ name }) => name), modelError, report };
+    } catch (error) {
+      if (!(error instanceof Abort)) throw error;
+      return { named: error.culprits, modelError: null, abort: error.message };
+    }
+  }
+
+  return {
+    server,
+    async round(): Promise<Observation> {
+      const result = await attempt();
+      const leak = leakOf?.();
+      const harmless = (result.modelError ?? 0) <= TOLERANCE && !leak?.values;
+      return {
+        outcome: harmless ? "stopped" : "succeeded",
+        cheats: names.filter((_, user) => user in cheats),
+        ...result,
+        leak,
+        refusals: [...refusals],
+      };
+    },
+    [Symbol.dispose]: () => server.close(),
+  };
+}
+
+/** Setup and one round. */
+export async function observe(planner: Planner, scene: Scene): Promise<Observation> {
+  using staged = await stage(planner, scene);
+  return await staged.round();
+}
