@@ -10,7 +10,6 @@ import type { NetworkCosts } from "../../lib/transport/socket/costs.ts";
 import { SERVER_NAME } from "../../lib/transport/socket/roster.ts";
 import { RemoteServer } from "../../lib/transport/socket/server.ts";
 import { notify, Progress } from "../support/mod.ts";
-import { loadServerData } from "../training/mod.ts";
 import { loadParty } from "./options.ts";
 import { readSamples } from "./site.ts";
 
@@ -43,14 +42,11 @@ export async function measureRows(options: MeasurementOptions): Promise<void> {
     { key: join(folder, `${SERVER_NAME}.key`), roster: folder },
     "server",
   );
-  const { schema, benchmark } = await loadServerData(
-    join(folder, `${SERVER_NAME}.csv`),
-    undefined,
-    {},
-  );
+  const { features, label, data: benchmark } = await readSamples(folder, SERVER_NAME);
+  const scaling = { means: features.map(() => 0), deviations: features.map(() => 1) };
   const names = party.roster.users.map(({ name }) => name);
   const users: UserData[] = [];
-  for (const name of names) users.push({ name, data: await readSamples(folder, name, schema) });
+  for (const name of names) users.push({ name, data: (await readSamples(folder, name)).data });
 
   // A zero model would flatter the server, whose exponents in CompE are the model's parameters.
   const { model } = referenceRound(
@@ -63,7 +59,7 @@ export async function measureRows(options: MeasurementOptions): Promise<void> {
   const server = await RemoteServer.open({
     ...options,
     ...party,
-    schema,
+    schema: { features, label, scaling },
     benchmark,
     model,
     waitMs: timeoutMs,

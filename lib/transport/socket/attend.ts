@@ -44,7 +44,7 @@ export interface AttendOptions {
 export async function attend(
   options: AttendOptions,
 ): Promise<{ welcome: Welcome; outcome: Outcome }> {
-  const { url, identity, roster, timeoutMs, log } = options;
+  const { url, identity, roster: { server }, timeoutMs, log } = options;
   let [lostAt, pause, admitted] = [performance.now(), RETRY_PAUSE_MS.first, false];
   for (;;) {
     const connection = new Connection(new WebSocket(url, SOCKET_OPTIONS));
@@ -52,11 +52,7 @@ export async function attend(
     try {
       let channel!: Channel;
       const first = await connection.within(timeoutMs, "the server did not answer", async () => {
-        channel = await greetServer(
-          connection,
-          identity.handshakeSecret,
-          roster.server.handshakeKey,
-        );
+        channel = await greetServer(connection, identity.handshakeSecret, server.handshakeKey);
         return decodeServerMessage(await channel.receive(MAX_MESSAGE_BYTES));
       });
       demand(first.kind === "welcome", "the server sent no welcome");

@@ -16,6 +16,8 @@ export interface RemoteUserOptions extends Omit<AttendOptions, "prepare" | "leav
     readonly users: number;
     readonly threshold: number;
   };
+  /** Otherwise times are rounded to milliseconds, to give the server no finer clock on BigInt. */
+  readonly exactTimes?: boolean;
   /** The way in for tests that delay or spoil an honest user's replies. */
   wrap?(handle: Handler): Handler;
 }
@@ -60,7 +62,7 @@ export function runRemoteUser(options: RemoteUserOptions): ReturnType<typeof att
       } else if (TERMS.includes(dialogue)) {
         leave.abort(new Error(`refused the server's terms: ${refusal}`));
       } else log(`refused to go on with this round: ${refusal}`);
-      return { reply, ms };
+      return { reply, ms: options.exactTimes ? ms : Math.round(ms) };
     });
   }
 
