@@ -1,0 +1,29 @@
+import assert from "node:assert/strict";
+import { Workspace } from "./support/testing.ts";
+
+Deno.test("bench --json prints the promised fields, and says what was timed", async () => {
+  using workspace = new Workspace();
+  const { code, stdout, stderr } = await workspace.task(
+    "bench --only first-phase --samples 1 --json",
+  );
+  assert.equal(code, 0, stderr);
+  const [row] = JSON.parse(stdout);
+  assert.deepEqual(Object.keys(row), ["name", "peer", "oursMs", "peerMs", "ratio"]);
+  assert.deepEqual([row.name, row.peer], ["first-phase", "paillier-bigint"]);
+  assert.equal(row.ratio, row.peerMs / row.oursMs);
+  assert.match(stderr, /1 \+ 1 samples/);
+});
+
+Deno.test("bench shows targets and the floor", async () => {
+  using workspace = new Workspace();
+  const { stdout } = await workspace.task("bench --only first-phase --samples 1");
+  assert.match(stdout, /^first-phase +paillier-bigint .* 6× (met|NOT MET)$/m);
+  assert.match(stdout, /floor ms +distance\nfirst-phase( +[\d.,]+){3}×$/m);
+});
+
+Deno.test("bench refuses an unknown name in one line", async () => {
+  using workspace = new Workspace();
+  const { code, stderr } = await workspace.task("bench --only sign");
+  assert.equal(code, 2);
+  assert.match(stderr, /^error: --only takes encrypt, .*not "sign"\n$/);
+});
