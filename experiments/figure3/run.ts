@@ -15,7 +15,7 @@ export const USERS: Readonly<Record<Profile, readonly number[]>> = {
 };
 
 /** Of each user and of the benchmark. The second phase sees models, and never a sample. */
-export const SAMPLES = 4;
+export const SAMPLES = 6;
 
 const RATES: readonly DropoutRates[] = [NO_DROPOUTS, { r1: 0, r2: 30 }];
 
