@@ -6,6 +6,7 @@
  */
 import { Abort } from "../../lib/errors.ts";
 import { referenceRound } from "../../lib/learning/reference.ts";
+import { fitToKey } from "../../lib/protocol/bounds.ts";
 import { TOLERANCE } from "../../lib/protocol/check.ts";
 import { measureOf } from "../../lib/protocol/measures.ts";
 import { resolveSettings } from "../../lib/protocol/settings.ts";
@@ -44,7 +45,7 @@ export interface Stage extends Disposable {
 }
 
 export async function stage(planner: Planner, scene: Scene): Promise<Stage> {
-  const settings = resolveSettings(scene.settings);
+  const settings = fitToKey(resolveSettings(scene.settings), scene.users.length);
   const { cheats = {}, victims = {}, dropouts = {}, leak: leakOf } = planner({
     ...scene,
     settings,

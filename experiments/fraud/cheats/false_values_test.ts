@@ -25,7 +25,7 @@ Deno.test("a false product-step value is removed in CompE", async () => {
 Deno.test("a user who reveals an E outside the bounds is named, though the E is true", async () => {
   // From a zero model, E is 0.74 plus the loss of the user's model on the benchmark.
   const cases = [
-    { bounds: { maxEntropy: 3 }, own: { maxEntropy: 6 }, model: [5, 0] },
+    { bounds: { maxEntropy: 2.1 }, own: { maxEntropy: 3.9 }, model: [4, 0] },
     { bounds: { minEntropy: 1.6, maxEntropy: 99 }, own: { minEntropy: 1 }, model: [0, 0] },
   ];
   for (const { bounds, own, model } of cases) {

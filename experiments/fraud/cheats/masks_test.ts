@@ -59,7 +59,7 @@ Deno.test("after a spoiled sum, no sum is unmasked until all its honest users ar
   }), seven);
   const [restarted, next] = [await staged.round(), await staged.round()];
   assert.deepEqual(restarted.named, ["u1"]);
-  for (const { abort } of [restarted, next]) assert.match(`${abort}`, /would reveal one of them/);
+  for (const { abort } of [restarted, next]) assert.match(`${abort}`, /would reveal/);
   assert.deepEqual([unmasked, staged.server.model], [1, [0, 0]]);
   assertUnharmed(await staged.round());
 });

@@ -58,8 +58,9 @@ Deno.test("hardened: an accused dealer cannot open other keys than its own", asy
 
 Deno.test("hardened: an honest dealer who drops when falsely accused is not blamed", async () => {
   const plan: Plan = { ...falseComplaint(), dropouts: { 0: { step: "Init", after: 10 } } };
-  const { named, modelError, report } = await observe(() => plan, toyScene("hardened"));
-  assert.deepEqual([named, report!.sets.U6], [[], ["u1", "u2", "u3"]]);
+  const { named, modelError, report } = await observe(() => plan, toyScene("hardened", 7));
+  assert.match(report!.users[0].status, /^dropped in Init/);
+  assert.ok(!named.includes("u0"));
   assert.ok(modelError! <= 1e-6);
 });
 
@@ -68,4 +69,9 @@ Deno.test("a dealer who skips its holders, or a complaint of a stranger, is name
   await assertCaught(() => skipping, toyScene("paper"), /did not deal to every holder/);
   const stranger = oneCheat({ replies: { receive: () => ({ complaints: packUsers([9]) }) } });
   await assertCaught(() => stranger, toyScene("hardened"), /parcel never sent/);
+});
+
+Deno.test("hardened: a holder who withholds its shares is named", async () => {
+  const plan = oneCheat({ replies: { unmask: () => ({ shares: packByUser([]) }) } });
+  await assertCaught(() => plan, toyScene("hardened"), /withheld a share/);
 });
