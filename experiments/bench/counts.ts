@@ -12,12 +12,16 @@ import { bestWindow } from "../../lib/math/power_table.ts";
 export interface Count {
   readonly modulusBits: number;
   readonly multiplications: number;
-  /** Whether they lie inside long powers, which go to GMP where it is present. */
+  /** Whether they lie inside long powers or tables, which go to GMP where it is present. */
   readonly inPowers: boolean;
 }
 
 export function single(modulusBits: number, multiplications: number): Count {
   return { modulusBits, multiplications, inPowers: false };
+}
+
+export function tabled(modulusBits: number, multiplications: number): Count {
+  return { modulusBits, multiplications, inPowers: true };
 }
 
 export function powers(modulusBits: number, exponentBits: number, times: number): Count {
@@ -70,7 +74,8 @@ export function dotWithRowsCount(rows: readonly (readonly bigint[])[]): number {
 export function encryptionCounts(keyBits: number, uses: number): Count[] {
   return [
     powers(keyBits, keyBits / 2, 2),
-    single(keyBits, 2 * fixedBaseCount(keyBits / 2, uses) + uses),
+    tabled(keyBits, 2 * fixedBaseCount(keyBits / 2, uses)),
+    single(keyBits, uses),
     single(2 * keyBits, uses),
   ];
 }
@@ -83,6 +88,6 @@ export function freshZeroCounts(keyBits: number, zeros: number): Count[] {
   const perZero = size * (1 - 2 ** -window) - 1;
   return [
     powers(2 * keyBits, keyBits, size),
-    single(2 * keyBits, size * (2 ** window - 2) + zeros * perZero),
+    tabled(2 * keyBits, size * (2 ** window - 2) + zeros * perZero),
   ];
 }

@@ -23,6 +23,7 @@ import {
   freshZeroCounts,
   powers,
   single,
+  tabled,
 } from "./counts.ts";
 import { plainFirstPhase } from "./plain_first_phase.ts";
 import type { Slices } from "./race.ts";
@@ -98,7 +99,8 @@ function firstPhaseCounts(stage: Stage, random: Random): Count[] {
     powers(bits, bits / 2, all),
     single(2 * bits, chain(local, KAPPA)),
     // The server: the logits of LS and LL, their masks and fresh randomness, and Eq. 4's sums.
-    single(2 * bits, dotWithRowsCount(fixedRows(benchmark)) + local * (dotCount(slopes) + 1)),
+    tabled(2 * bits, dotWithRowsCount(fixedRows(benchmark))),
+    single(2 * bits, local * (dotCount(slopes) + 1)),
     ...freshZeroCounts(bits, all + local),
     single(2 * bits, 2 * all + local + unmasking(all - local) + unmasking(local)),
     // The product step's batched claim and its sum, then the long powers of the two proofs.

@@ -54,7 +54,7 @@ function multiplications(outcomes: readonly Outcome[]): Section {
   return {
     title: "The modular multiplications that one of our operations needs, and the time of one",
     alignment: "lrrrrr",
-    rows: [["name", "modulus bits", "count", "in long powers", "BigInt µs", "GMP µs"], ...rows],
+    rows: [["name", "modulus bits", "count", "in powers, tables", "BigInt µs", "GMP µs"], ...rows],
     notes: [
       "Counts follow the algorithms (experiments/bench/counts.ts). With a window of w bits, a power",
       "of b bits takes b squarings and b/(w+1) + 2^(w-1) products; a fixed base takes b/w tables of",

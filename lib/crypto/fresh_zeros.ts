@@ -1,4 +1,4 @@
-import { smallPowers, tableProduct } from "../math/power_table.ts";
+import { powerTables } from "../math/power_table.ts";
 import type { Random } from "../math/random.ts";
 import type { PublicKey } from "./public_key.ts";
 import { KAPPA, SMALL_FACTOR_BITS } from "./security.ts";
@@ -30,12 +30,9 @@ export function freshZeros(key: PublicKey, count: number, random: Random): bigin
     Array.from({ length }, () => key.encrypt(0n, key.randomUnit(random)));
   const { size, window } = poolShape(key.bits);
   if (count < 1.5 * size) return independent(count);
-  const tables = independent(size).map((zero) => smallPowers(zero, window, key.nSquared));
+  const product = powerTables(independent(size), window, key.nSquared);
   const digitBytes = Math.ceil(size * window / 8);
-  return Array.from(
-    { length: count },
-    () => tableProduct(tables, window, random.bytes(digitBytes), key.nSquared),
-  );
+  return Array.from({ length: count }, () => product(random.bytes(digitBytes)));
 }
 
 /** Makes up to `uses` ciphertexts fit to be shown to the key's owner. */

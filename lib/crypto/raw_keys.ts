@@ -26,6 +26,7 @@ export function importSecret(curve: Curve, bytes: Uint8Array): KeyPair {
 }
 
 export function importPublic(curve: Curve, bytes: Uint8Array): KeyObject {
-  const key = Buffer.from(`302a300506032b65${IDENTIFIER[curve]}032100${bytes.toHex()}`, "hex");
-  return createPublicKey({ key, format: "der", type: "spki" });
+  // Buffer's own hex decoding is slow, and this runs for every agreement and signature.
+  const der = Uint8Array.fromHex(`302a300506032b65${IDENTIFIER[curve]}032100${bytes.toHex()}`);
+  return createPublicKey({ key: Buffer.from(der.buffer), format: "der", type: "spki" });
 }

@@ -10,6 +10,7 @@ import { KAPPA } from "./security.ts";
 
 /** Below this many encryptions, tables cost more than they save. */
 const TABLES_FROM = 8;
+const LONGEST_RUN = 4096;
 
 /** One prime of a key. Without a generator, as in an imported key, encryption takes no tables. */
 type Factor = Pick<PrimeGroup, "prime"> & Partial<PrimeGroup>;
@@ -85,7 +86,17 @@ export class SecretKey {
   /** Encrypts, with tables sized for `uses` messages. They take megabytes: let them go after use. */
   encryptor(uses: number, random: Random): (message: bigint) => bigint {
     const [noiseP, noiseQ] = [this.#p.noise(uses, random), this.#q.noise(uses, random)];
-    return (message) => this.publicKey.shift(this.#joinSquares(noiseP(), noiseQ()), message);
+    let zeros: bigint[] = [];
+    return (message) => {
+      if (zeros.length === 0) {
+        // A run of each half is faster than alternating between two sets of tables and moduli.
+        const length = Math.max(1, Math.min(uses, LONGEST_RUN));
+        uses -= length;
+        const [modP, modQ] = [noiseP, noiseQ].map((noise) => Array.from({ length }, noise));
+        zeros = modP.map((half, i) => this.#joinSquares(half, modQ[i]));
+      }
+      return this.publicKey.shift(zeros.pop()!, message);
+    };
   }
 
   /** Fresh ciphertexts of `messages`, packed for sending. */

@@ -3,9 +3,14 @@ import { type Gmp, loadGmp } from "./gmp.ts";
 // The library's one global. It changes speed only: results are the same either way.
 let gmp: Gmp | undefined = loadGmp();
 
-/** Whether this thread hands long exponentiations and inversions to libgmp. */
+/** Whether this thread hands long powers, tables and inversions to libgmp. */
 export function usesGmp(): boolean {
   return gmp !== undefined;
+}
+
+/** libgmp, where this thread uses it. */
+export function activeGmp(): Gmp | undefined {
+  return gmp;
 }
 
 /** Runs synchronous `work` on BigInt alone, as on a machine without libgmp. */

@@ -1,35 +1,42 @@
 import { toBytes } from "./bytes.ts";
+import type { TableProduct } from "./gmp.ts";
+import { activeGmp } from "./modular.ts";
 
 /** Larger tables fall out of the processor's cache and gain nothing. */
 const MAX_WINDOW = 10;
 
-/** base^0 to base^(2^window - 1). */
-export function smallPowers(base: bigint, window: number, modulus: bigint): bigint[] {
-  const powers = [1n, base];
-  for (let i = 2; i < 1 << window; i++) powers.push(powers[i - 1] * base % modulus);
-  return powers;
+function bigintTables(bases: readonly bigint[], window: number, modulus: bigint): TableProduct {
+  const tables = bases.map((base) => {
+    const powers = [1n, base];
+    for (let i = 2; i < 1 << window; i++) powers.push(powers[i - 1] * base % modulus);
+    return powers;
+  });
+  return (exponents) =>
+    tables.reduce((product, table, i) => product * table[exponents[i]] % modulus, 1n);
 }
 
-/** Π tables[i][digit i], reading `window`-bit digits from the low end of big-endian `digits`. */
-export function tableProduct(
-  tables: readonly (readonly bigint[])[],
+/** Prepares Π bases[i]^(digit i), for `window`-bit digits from the low end of big-endian bytes. */
+export function powerTables(
+  bases: readonly bigint[],
   window: number,
-  digits: Uint8Array,
   modulus: bigint,
-): bigint {
-  let product = 1n;
-  let pending = 0;
-  let pendingBits = 0;
-  let next = digits.length;
-  for (const table of tables) {
-    for (; pendingBits < window; pendingBits += 8) {
-      if (next > 0) pending |= digits[--next] << pendingBits;
+): (digits: Uint8Array) => bigint {
+  const product = (activeGmp()?.powerTables ?? bigintTables)(bases, window, modulus);
+  const exponents = new Uint16Array(bases.length);
+  return (digits) => {
+    let pending = 0;
+    let pendingBits = 0;
+    let next = digits.length;
+    for (let i = 0; i < exponents.length; i++) {
+      for (; pendingBits < window; pendingBits += 8) {
+        if (next > 0) pending |= digits[--next] << pendingBits;
+      }
+      exponents[i] = pending & (1 << window) - 1;
+      pending >>= window;
+      pendingBits -= window;
     }
-    product = product * table[pending & (1 << window) - 1] % modulus;
-    pending >>= window;
-    pendingBits -= window;
-  }
-  return product;
+    return product(exponents);
+  };
 }
 
 /** The window at which building the tables and `uses` look-ups take the fewest multiplications. */
@@ -48,11 +55,11 @@ export function fixedBase(
   modulus: bigint,
 ): (exponent: bigint) => bigint {
   const window = bestWindow(bits, uses);
-  const tables: bigint[][] = [];
+  const bases: bigint[] = [];
   for (let covered = 0; covered < bits; covered += window) {
-    const table = smallPowers(base, window, modulus);
-    tables.push(table);
-    base = table[table.length - 1] * base % modulus;
+    bases.push(base);
+    for (let i = 0; i < window; i++) base = base * base % modulus;
   }
-  return (exponent) => tableProduct(tables, window, toBytes(exponent), modulus);
+  const product = powerTables(bases, window, modulus);
+  return (exponent) => product(toBytes(exponent));
 }
