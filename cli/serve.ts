@@ -22,6 +22,7 @@ const OPTIONS = {
     MIN_USERS,
   ),
   checkpoint: cli.text("FILE", "where finished rounds are kept (default: beside the key)"),
+  acceptExposure: cli.flag("repeat a half-unmasked round without users whose models that may show"),
   costs: cli.flag("print each step's time and bytes to stderr"),
   ...training.TRAINING_OPTIONS,
   benchmark: cli.required(training.TRAINING_OPTIONS.benchmark),
@@ -57,7 +58,7 @@ await cli.runCommand({
   if (flags.out !== undefined && resolve(flags.out) === resolve(path)) {
     throw new InputError("--out and --checkpoint must be different files");
   }
-  const { rounds, banned } = await loadCheckpoint(path, ties);
+  const { rounds, banned, exposed } = await loadCheckpoint(path, ties);
   if (rounds.length > flags.rounds) {
     throw new InputError(
       `${path} already holds ${rounds.length} rounds: raise --rounds, or remove it`,
@@ -82,6 +83,8 @@ await cli.runCommand({
     model: rounds.at(-1)?.model,
     completedRounds: rounds.length,
     banned,
+    exposed,
+    onExposure: () => save(report.rounds),
     log: cli.notify,
     onProgress: ({ step, done, total }) =>
       progress.update(
@@ -91,14 +94,15 @@ await cli.runCommand({
   cli.notify(`listening on ${server.url}`);
   if (rounds.length > 0) cli.notify(`resuming after round ${rounds.length}, from ${path}`);
   report.begin(roster.users.length, settings);
-  const save = (rounds: readonly training.RoundSummary[]): Promise<void> =>
-    saveCheckpoint(path, ties, { rounds, banned: server.federation.banned });
+  function save(rounds: readonly training.RoundSummary[]): Promise<void> {
+    const { banned, exposed } = server.federation;
+    return saveCheckpoint(path, ties, { rounds, banned, exposed });
+  }
 
   try {
     await server.gather();
     while (report.rounds.length < flags.rounds) {
-      const round = await server.round();
-      // Saved before it is shown: a round run twice with different users would give one away.
+      const round = await server.round({ acceptExposure: flags.acceptExposure });
       await save([...report.rounds, round]);
       await report.add(round);
       if (flags.costs) costTable(round.costs).forEach((line) => cli.notify(`  ${line}`));
@@ -109,9 +113,11 @@ await cli.runCommand({
     await report.finish();
     await server.close({ rounds: report.rounds.length, failure: error.message });
     const kept = report.rounds.length;
+    const standing = `The model of round ${kept} stands, and the same command resumes`;
+    const repeat = "Unmasking had begun, so the round needs the same users, or --accept-exposure";
     throw new Error(
-      error.message +
-        (kept > 0 ? `. The model of round ${kept} stands, and the same command resumes` : ""),
+      [error.message, kept > 0 && standing, server.federation.exposed && repeat].filter(Boolean)
+        .join(". "),
     );
   }
   await report.finish();

@@ -19,12 +19,15 @@ export type Ties = Record<"settings" | "roster" | "benchmark", string>;
 export interface Checkpoint {
   readonly rounds: readonly RoundSummary[];
   readonly banned: readonly string[];
+  /** The users over whom the coming round has already begun to unmask. */
+  readonly exposed?: readonly string[];
 }
 
 const Envelope = v.object({ format: v.literal(FORMAT), version: v.unknown() });
 const Content = v.object({
   ties: v.object({ settings: v.string(), roster: v.string(), benchmark: v.string() }),
   banned: v.array(v.string()),
+  exposed: v.optional(v.array(v.string())),
   rounds: v.array(v.object({
     users: v.array(v.object({
       name: v.string(),
@@ -85,5 +88,5 @@ export async function loadCheckpoint(path: string, ties: Ties): Promise<Checkpoi
   for (const tie of ["settings", "roster", "benchmark"] as const) {
     if (output.ties[tie] !== ties[tie]) throw refuse(`is from a run that differs in its ${tie}`);
   }
-  return { rounds: output.rounds, banned: output.banned };
+  return { rounds: output.rounds, banned: output.banned, exposed: output.exposed };
 }

@@ -14,7 +14,11 @@ function ties({ alpha = 5, users = ["ada", "bo"], samples = "server" } = {}) {
 }
 
 const user = { name: "ada", samples: 9, entropy: null, weight: 0, status: "not connected" };
-const checkpoint = { rounds: [{ users: [user], model: [0.1, -1 / 3, 2e-300] }], banned: ["bo"] };
+const checkpoint = {
+  rounds: [{ users: [user], model: [0.1, -1 / 3, 2e-300] }],
+  banned: ["bo"],
+  exposed: ["ada"],
+};
 
 Deno.test("a checkpoint comes back exactly, and only for its own run", async () => {
   using folder = new Workspace();

@@ -76,7 +76,7 @@ export async function measureRows(options: MeasurementOptions): Promise<void> {
         [user, point],
       ) => [names[user], point]);
       const globalModel = server.federation.model;
-      const round = await server.round(Object.fromEntries(dropouts));
+      const round = await server.round({ dropouts: Object.fromEntries(dropouts) });
       rounds++;
       const error = checkAgainstReference(round, { globalModel, benchmark, users, settings });
       options.onRow({

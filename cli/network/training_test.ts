@@ -101,3 +101,22 @@ Deno.test("a user caught cheating stays out after the server restarts", async ()
   assert.match(rounds[1].users[3].status, /cheated earlier/);
   await Promise.all([...users, cheat]);
 });
+
+Deno.test("a round killed while unmasking is repeated with fewer users only on request", async () => {
+  await using run = await Deployment.of(...four);
+  const first = await run.serve("--rounds 1");
+  const unmasking = new Hold("unmask");
+  const users = three.map((name) => run.joinHere(name, name === "ada" ? [unmasking] : []));
+  const dee = run.join("dee");
+  await unmasking.during(() => Promise.all([first.kill(), dee.kill()]));
+
+  const second = await run.serve("--rounds 1 --wait 8");
+  assertPlaintextRun(await second.exits(1), []);
+  await second.stderr.seen(/^error: .*would reveal those missing.*--accept-exposure$/);
+  await Promise.all(users);
+
+  const third = await run.serve("--rounds 1 --wait 8 --accept-exposure");
+  const again = three.map((name) => run.joinHere(name, []));
+  assertPlaintextRun(await third.exits(0), [three]);
+  await Promise.all(again);
+});

@@ -62,7 +62,7 @@ export class RemoteServer {
   }
 
   /** Runs Setup with whoever is new, then a round with all who are there. Rejects with `Abort`. */
-  async round(dropouts?: RoundOptions["dropouts"]): Promise<RemoteRound> {
+  async round(options: Omit<RoundOptions, "select"> = {}): Promise<RemoteRound> {
     const { minUsers, waitMs, log } = this.#options;
     // Before the first round, `gather` has done the waiting.
     if (!this.#first) await this.#waitFor(minUsers);
@@ -83,7 +83,7 @@ export class RemoteServer {
         `only ${ready} of the ${minUsers} users that a round needs finished Setup (${name}: ${reason})`,
       );
     }
-    const report = await this.federation.round({ select, dropouts });
+    const report = await this.federation.round({ ...options, select });
     const costs = this.#meter.complete({
       ...this.#first && this.federation.setupCosts,
       ...report.costs,
