@@ -11,7 +11,7 @@ import {
 
 export const USERS: Readonly<Record<Profile, readonly number[]>> = {
   quick: [10, 20, 30, 40],
-  paper: [50, 100, 250, 500],
+  paper: [50, 100, 200, 500],
 };
 
 /** Of each user and of the benchmark. The second phase sees models, and never a sample. */
