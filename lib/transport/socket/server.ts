@@ -22,6 +22,7 @@ export interface RemoteRound extends RoundResult {
 export class RemoteServer {
   readonly federation: Federation;
   readonly #options: RemoteServerOptions;
+  readonly #setupFailures = new Map<string, string>();
   #hub!: Hub;
   #meter = new NetworkMeter();
   #first = true;
@@ -74,8 +75,12 @@ export class RemoteServer {
       );
     }
     this.#meter = new NetworkMeter();
-    const failures = await this.federation.setup(this.#hub.enlist());
-    for (const [name, reason] of failures) log(`${name} did not finish Setup: ${reason}`);
+    const [newcomers, failures] = [this.#hub.enlist(), this.#setupFailures];
+    for (const name of newcomers) failures.delete(name);
+    for (const [name, reason] of await this.federation.setup(newcomers)) {
+      log(`${name} did not finish Setup: ${reason}`);
+      failures.set(name, reason);
+    }
     const ready = select.filter((name) => !failures.has(name)).length;
     if (ready < minUsers) {
       const [[name, reason]] = failures;
