@@ -19,7 +19,7 @@ import { type Scheme, type SchemeRow, SCHEMES } from "../shared/schemes.ts";
 import { measurement, SAMPLES, USERS } from "./run.ts";
 
 const NAMES: Readonly<Record<Scheme, string>> = {
-  weighted: "PoKM + WAgg",
+  weighted: "Weighted (PoKM + WAgg)",
   "secagg+": "SecAgg+",
   secagg: "SecAgg",
 };
@@ -52,8 +52,8 @@ function figures(rows: readonly SchemeRow[]): Figure[] {
   const complete = rows.filter((row) => row.scheme === "secagg+" && row.degree === row.users - 1);
   const caption = complete.length === 0
     ? INCLUDED
-    : `${INCLUDED} With ${complete.at(-1)!.users} users or fewer here, no sparser graph is safe, ` +
-      "so SecAgg+ is SecAgg.";
+    : `${INCLUDED} Up to ${complete.at(-1)!.users} users only the complete graph is safe, so the ` +
+      "baselines coincide.";
   const x = { title: "Users", zero: true };
   return [
     lineFigure({

@@ -16,6 +16,7 @@ import type { Scheme, SchemeRow } from "../shared/schemes.ts";
 import { claims } from "./claims.ts";
 import { COLUMNS, type Party, printed, stepsOf } from "./published.ts";
 import { measurement, SIZE } from "./run.ts";
+import { trafficTable } from "./traffic.ts";
 
 function runsUnder(scheme: Scheme, rows: readonly SchemeRow[]): Run<SchemeRow>[] {
   return runsOf(rows.filter((row) => row.scheme === scheme));
@@ -77,12 +78,15 @@ export const table1: Experiment<SchemeRow> = {
   summary:
     "One round with every user really run, from the model of one plaintext round. Dropouts " +
     "go silent at the paper's worst-case points, after revealing E or uploading their model, and " +
-    "every row is checked against the plaintext reference.",
+    "every row is checked against the plaintext reference. Each dropout costs the server one key " +
+    "agreement and one mask for each surviving neighbour, in WAgg. That shows in the total only if " +
+    "WAgg is a large part of it, as it is in the paper, where CompE takes the server 22 ms a user.",
   measurement,
   scale: (profile) => `${describeSize(SIZE[profile])}, 1024-bit keys`,
   tables(rows) {
     const runs = runsUnder("weighted", rows);
-    return [stepTable(runs), overheadTable(runs[0], runsUnder("secagg+", rows)[0])];
+    const [baseline] = runsUnder("secagg+", rows);
+    return [stepTable(runs), trafficTable(runs[0]), overheadTable(runs[0], baseline)];
   },
   claims: (rows) => claims(runsUnder("weighted", rows)),
 };
