@@ -78,6 +78,10 @@ Deno.test("a user whose neighbours are hidden from it builds no mask", () => {
     refusalOf({ deal: ({ adverts }) => ({ adverts: keeping(few, adverts, ADVERT_BYTES) }) }),
     /^deal: too few/,
   );
+  assert.match(
+    refusalOf({ deal: ({ adverts }) => ({ adverts: keeping([0, 2, 3], adverts, ADVERT_BYTES) }) }),
+    /^deal: the adverts are not/,
+  );
   const parcelsOfFew = { parcels: keeping(few, run.first("receive").parcels, PARCEL_BYTES) };
   assert.match(refusalOf({ receive: () => parcelsOfFew }), /^receive: the parcels are not/);
   assert.match(
@@ -160,4 +164,20 @@ Deno.test("no dialogue can be skipped, repeated, or broken off and begun again",
       assert.match(run.play(order.flat()), new RegExp(`"${own[0].dialogue}" is out of turn`));
     }
   }
+});
+
+Deno.test("a user refuses terms with another roster or an empty benchmark", () => {
+  assert.match(
+    refusalOf({ register: ({ roster }) => ({ roster: flipBit(roster) }) }),
+    /roster differs/,
+  );
+  assert.match(refusalOf({ register: () => ({ benchmarkSamples: 0 }) }), /benchmark's size/);
+});
+
+Deno.test("a user refuses an invitation that omits it, invents a user, or is for two", () => {
+  const inviting = (...users: number[]) =>
+    refusalOf({ enrol: () => ({ selected: packUsers(users) }) });
+  assert.match(inviting(0, 2, 3), /^enrol: .*not among the selected/);
+  assert.match(inviting(0, 1, 2, 4), /^enrol: .*not on the roster/);
+  assert.match(inviting(0, 1), /^enrol: the number of users is 2/);
 });

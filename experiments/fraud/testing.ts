@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import type { Dataset } from "../../lib/learning/dataset.ts";
 import type { Settings } from "../../lib/protocol/settings.ts";
 import { toyParties } from "../../lib/test_support.ts";
 import type { Planner, Scene } from "./plan.ts";
@@ -11,6 +12,13 @@ export function toyScene(
   settings: Partial<Settings> = {},
 ): Scene {
   return { ...toyParties(users, 3, 1), settings: { protocol, keyBits: 512, ...settings }, seed: 1 };
+}
+
+/** Adds a feature that is zero for everyone, so that no loss depends on the last parameter. */
+export function withBlindSpot(scene: Scene): Scene {
+  const widen = (data: Dataset): Dataset => ({ ...data, rows: data.rows.map((x) => [...x, 0]) });
+  const users = scene.users.map(({ name, data }) => ({ name, data: widen(data) }));
+  return { ...scene, benchmark: widen(scene.benchmark), users };
 }
 
 /** The round finished with the right model, and every honest user is in it. */

@@ -1,8 +1,14 @@
 import assert from "node:assert/strict";
+import { sign, SIGNATURE_BYTES, signingKeys } from "../../../lib/crypto/signature.ts";
+import { survivorsStatement } from "../../../lib/secagg/unmasking.ts";
+import { simulatedSecrets } from "../../../lib/transport/simulation.ts";
+import { packByUser, unpackByUser } from "../../../lib/wire/packing.ts";
+import type { Rewrite } from "../misbehaviour.ts";
 import { PROTOCOLS } from "../run.ts";
 import { observe } from "../stage.ts";
 import { toyScene } from "../testing.ts";
 import { bothAtOnce, bothInTurn, twoLists } from "./both_secrets.ts";
+import { badCiphertext } from "./keys.ts";
 
 const CASES = [
   ["two survivor lists", twoLists, /consistency check fails/],
@@ -19,3 +25,16 @@ for (const protocol of PROTOCOLS) {
     });
   }
 }
+
+Deno.test("a user on the roster but not in the round cannot make up the quorum", async () => {
+  const scene = toyScene("paper", 5);
+  const outsider = signingKeys(simulatedSecrets(5, scene.seed)[4]);
+  const unmask: Rewrite = ({ certificate }, { state, heard }) => {
+    const signature = sign(outsider, survivorsStatement(state.context, heard.survivors.survivors));
+    const signatures = [...unpackByUser(certificate, SIGNATURE_BYTES)];
+    return { certificate: packByUser(signatures.with(0, [4, signature])) };
+  };
+  const failingSetup = badCiphertext("register", "upload").cheats![1];
+  const plan = { cheats: { 4: failingSetup }, victims: { 1: { requests: { unmask } } } };
+  assert.match((await observe(() => plan, scene)).refusals.join(), /consistency check fails/);
+});

@@ -89,3 +89,20 @@ Deno.test("a signed key-agreement key of small order costs only its owner", asyn
     await assertCaught(() => plan, scene, /small order/);
   }
 });
+
+Deno.test("a malformed registration, or an advert of the wrong length, costs only its sender", async () => {
+  const cases = [
+    [
+      "register",
+      ({ modulus }: Body) => ({ modulus: Uint8Array.of(0, ...modulus) }),
+      /wrong length/,
+    ],
+    ["register", () => ({ samples: 0 }), /number of samples/],
+    ["register", () => ({ samples: 1_000_001 }), /number of samples/],
+    ["advertise", ({ advert }: Body) => ({ advert: advert.subarray(32) }), /wrong length/],
+  ] as const;
+  for (const [exchange, rewrite, reason] of cases) {
+    const plan = oneCheat({ replies: { [exchange]: rewrite as (body: Body) => Body } });
+    await assertCaught(() => plan, scene, reason);
+  }
+});

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { Dropout } from "../../../lib/transport/link.ts";
-import type { Planner } from "../plan.ts";
+import { oneCheat, type Planner } from "../plan.ts";
 import { observe, stage } from "../stage.ts";
 import { assertCaught, assertUnharmed, assertUnnoticed, toyScene } from "../testing.ts";
 import {
@@ -9,6 +9,7 @@ import {
   falseEdgeTag,
   falseSelfTag,
   shiftedMask,
+  shifting,
 } from "./masks.ts";
 import { twinModuli } from "./twin_moduli.ts";
 
@@ -80,4 +81,10 @@ Deno.test("if one colluder drops, the other is caught", async () => {
 Deno.test("colluders with nearly equal moduli are caught, even at the shortest key", async () => {
   assertUnnoticed(await observe(twinModuli, toyScene("paper", 7)));
   await assertCaught(twinModuli, seven, /proof of its mask fails/, ["u1", "u2"]);
+});
+
+Deno.test("paper: a shift that takes the aggregate out of range aborts the round", async () => {
+  const { abort, named } = await observe(() => oneCheat(shifting(1n << 200n)), toyScene("paper"));
+  assert.match(`${abort}`, /outside the fixed-point range/);
+  assert.deepEqual(named, []);
 });

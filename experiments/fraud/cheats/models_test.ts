@@ -1,9 +1,14 @@
 import assert from "node:assert/strict";
 import { challengeOf } from "../../../lib/crypto/norm_proof.ts";
-import type { Dataset } from "../../../lib/learning/dataset.ts";
 import { oneCheat } from "../plan.ts";
 import { observe } from "../stage.ts";
-import { assertCaught, assertUnharmed, assertUnnoticed, toyScene } from "../testing.ts";
+import {
+  assertCaught,
+  assertUnharmed,
+  assertUnnoticed,
+  toyScene,
+  withBlindSpot,
+} from "../testing.ts";
 import { shiftIntegers } from "./edits.ts";
 import { hugeModel, wrappedModel } from "./models.ts";
 
@@ -15,10 +20,7 @@ Deno.test("paper: a huge model and a wrapped one both move the average", async (
 });
 
 Deno.test("the norm equation stops a huge model, also where the benchmark is blind", async () => {
-  const blind = (data: Dataset) => ({ ...data, rows: data.rows.map((row) => [...row, 0]) });
-  const users = scene.users.map(({ name, data }) => ({ name, data: blind(data) }));
-  const widened = { ...scene, benchmark: blind(scene.benchmark), users };
-  await assertCaught(hugeModel(-1), widened, /bounded model/);
+  await assertCaught(hugeModel(-1), withBlindSpot(scene), /bounded model/);
 });
 
 Deno.test("the norm proof's openings tie it to the uploaded model", async () => {
