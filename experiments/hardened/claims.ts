@@ -25,7 +25,7 @@ function sameResults(rows: Rows): Claim {
     id: "hardened-same-results",
     claim: "hardened gives the same entropies, weights and model as paper, also with a dropout.",
     basis: "exact",
-    measured: `they differ by at most ${formatNumber(gap, 2)}`,
+    measured: `largest difference ${formatNumber(gap, 2)}`,
     criterion: `within ${SAME_RESULT.toExponential()} at every point of both sweeps`,
     holds: gap <= SAME_RESULT,
   });

@@ -29,7 +29,7 @@ export const DESIGN: Readonly<Record<Profile, Design>> = {
   },
   paper: {
     samples: [50, 150, 500, 1000],
-    features: [10, 23, 60, 140],
+    features: [10, 23, 70, 200],
     fewSamples: 50,
     timedRounds: 2,
     wholeRound: PAPER_SIZE,

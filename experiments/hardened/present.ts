@@ -35,7 +35,7 @@ function figure(
       ? `There are ${features} features.`
       : `The user and the benchmark have ${samples} samples each. With d features and n samples, ` +
         "hardened uploads (d + 1)(d + 4)/2 ciphertexts and paper n(d + 1), so hardened's Setup is " +
-        `larger beyond d = 2n − 4 = ${2 * samples - 4}.`,
+        `larger beyond 2n − 4 features, here ${2 * samples - 4}.`,
     timing && runs.some(({ round }) => round > 1) && "Whiskers span the timed rounds.",
   ];
   return lineFigure({

@@ -29,7 +29,7 @@ export function trafficTable(run: Run): Table {
     rows: (Object.keys(CONTENTS) as (keyof typeof CONTENTS)[]).map((step) => [
       step,
       formatNumber(1e3 * costOf(run, "user", [step]).megabytes),
-      formatNumber(1e3 * published("server", NO_DROPOUTS, step).megabytes / PAPER_SIZE.users, 2),
+      formatNumber(1e3 * published("server", NO_DROPOUTS, step).megabytes / PAPER_SIZE.users),
       CONTENTS[step],
     ]),
   };
