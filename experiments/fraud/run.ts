@@ -10,7 +10,7 @@ import type { Observation } from "./stage.ts";
 export const PROTOCOLS: readonly Settings["protocol"][] = ["paper", "hardened"];
 
 /** The same in both profiles: whether a check catches a lie does not depend on scale. */
-export const SCALE = { samples: 8, benchmarkSamples: 8, features: 7, keyBits: 512 } as const;
+export const SCALE = { samples: 8, benchmarkSamples: 8, features: 7, keyBits: 1024 } as const;
 
 const COLUMNS = {
   /** The id and title, and after a semicolon the size of the leak, if there was one. */
@@ -73,6 +73,6 @@ async function run({ id }: Cell, { data, seed, progress }: Context): Promise<Fra
 export const measurement: Measurement<Cell, FraudRow> = {
   source: import.meta.url,
   columns: COLUMNS,
-  cells: () => ATTACKS.map((attack) => ({ id: attack.id, cost: 0.12 * usersFor(attack) })),
+  cells: () => ATTACKS.map((attack) => ({ id: attack.id, cost: 0.3 * usersFor(attack) })),
   run,
 };
