@@ -34,7 +34,7 @@ export interface SplitSizes {
 }
 
 /** `user-01`, `user-02`, …: padded, so that order by name is order by number. */
-export function userNames(count: number): string[] {
+function userNames(count: number): string[] {
   const width = String(count).length;
   return Array.from({ length: count }, (_, i) => `user-${String(i + 1).padStart(width, "0")}`);
 }

@@ -27,7 +27,7 @@ export interface RoundInputs {
 }
 
 /** The largest distance of each kind of result from the plaintext reference. */
-export function errorsAgainstReference(
+function errorsAgainstReference(
   result: RoundResult,
   { globalModel, benchmark, users, settings: chosen }: RoundInputs,
 ): { entropy: number; weight: number; model: number } {

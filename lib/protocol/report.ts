@@ -1,3 +1,4 @@
+import { Abort } from "../errors.ts";
 import type { Model } from "../learning/dataset.ts";
 import { ratio } from "../math/fixed_point.ts";
 import type { RollCall, Step } from "../wire/roll_call.ts";
@@ -41,9 +42,27 @@ export interface RoundResult {
   readonly culprits: readonly Culprit[];
 }
 
-export function culpritsOf(roll: RollCall, names: readonly string[]): Culprit[] {
+function culpritsOf(roll: RollCall, names: readonly string[]): Culprit[] {
   return [...roll.exits].filter(([, { kind }]) => kind === "cheated").sort(([a], [b]) => a - b)
     .map(([user, { step, reason }]) => ({ name: names[user], step, reason }));
+}
+
+/** Adds who is out and why. The cause is usually the same for all, so a few users tell the story. */
+export function explainAbort(
+  { message }: Abort,
+  round: number,
+  roll: RollCall,
+  names: readonly string[],
+): Abort {
+  const told = [...roll.exits].slice(0, 3).map(([user, { kind, reason }]) =>
+    `${names[user]} ${kind}: ${reason}`
+  );
+  if (roll.exits.size > told.length) told.push(`${roll.exits.size - told.length} more`);
+  const story = told.length === 0 ? "" : ` (${told.join("; ")})`;
+  return new Abort(
+    `round ${round} aborted: ${message}${story}`,
+    culpritsOf(roll, names).map(({ name }) => name),
+  );
 }
 
 export function resultOf(state: AfterWAgg, roll: RollCall, names: readonly string[]): RoundResult {

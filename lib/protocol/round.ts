@@ -3,7 +3,9 @@
  *
  * @module
  */
+import { Abort } from "../errors.ts";
 import type { Random } from "../math/random.ts";
+import { MIN_USERS } from "../secagg/rules.ts";
 import { type Directing, type RollCall, withRestarts } from "../wire/roll_call.ts";
 import { type AfterCompE, compE } from "./comp_e.ts";
 import { init } from "./init.ts";
@@ -19,6 +21,9 @@ export function* openRound(
   selected: readonly number[],
   random: Random,
 ): Directing<AfterCompE> {
+  if (selected.length < MIN_USERS) {
+    throw new Abort(`only ${selected.length} users can take part, and a round needs ${MIN_USERS}`);
+  }
   const masked = yield* withRestarts(() => init(roll, server, selected, random));
   return yield* compE(roll, masked);
 }

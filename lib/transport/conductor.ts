@@ -1,3 +1,4 @@
+import { InputError } from "../errors.ts";
 import { type Batch, type Directing, type Outcome, type Step, STEPS } from "../wire/roll_call.ts";
 import type { Host } from "./host.ts";
 import type { Meter } from "./meter.ts";
@@ -78,10 +79,19 @@ export class Conductor {
   }
 }
 
+/** The long form of a dropout point, checked. */
+export function readDropout(point: DropoutPoint): Exclude<DropoutPoint, Step> {
+  const { step, after } = typeof point === "string" ? { step: point, after: 0 } : point;
+  if (STEPS.includes(step) && after >= 0) return { step, after };
+  throw new InputError(
+    `a dropout needs one of the steps ${STEPS.join(", ")}, and a count of replies from 0`,
+  );
+}
+
 /** The replies that a user gives in `current`. */
 function patienceOf(point: DropoutPoint | undefined, current: Step): number {
   if (point === undefined) return Infinity;
-  const { step, after } = typeof point === "string" ? { step: point, after: 0 } : point;
+  const { step, after } = readDropout(point);
   if (step === current) return after;
   return STEPS.indexOf(current) < STEPS.indexOf(step) ? Infinity : 0;
 }

@@ -1,18 +1,19 @@
 import { DIGEST_BYTES } from "../crypto/hash.ts";
-import { Abort, InputError } from "../errors.ts";
+import { Abort } from "../errors.ts";
 import { type Dataset, type Model, zeroModel } from "../learning/dataset.ts";
 import { type Random, randomFrom } from "../math/random.ts";
 import { fitToKey } from "../protocol/bounds.ts";
 import { checkDataset, checkModel, checkNames } from "../protocol/inputs.ts";
-import { culpritsOf, resultOf, type RoundResult } from "../protocol/report.ts";
+import { explainAbort, resultOf, type RoundResult } from "../protocol/report.ts";
 import { closeRound, openRound, runRound } from "../protocol/round.ts";
 import { resolveSettings, type Settings } from "../protocol/settings.ts";
 import { setup } from "../protocol/setup.ts";
+import { type SavedStanding, Standing } from "../protocol/standing.ts";
 import type { Server } from "../protocol/state.ts";
 import { digestOfRoster, type RosterEntry } from "../protocol/terms.ts";
-import { MIN_USERS } from "../secagg/rules.ts";
-import { RollCall, STEPS } from "../wire/roll_call.ts";
-import { Conductor, type DropoutPoint, type Progress } from "./conductor.ts";
+
+import { RollCall } from "../wire/roll_call.ts";
+import { Conductor, type DropoutPoint, type Progress, readDropout } from "./conductor.ts";
 import type { Host } from "./host.ts";
 import type { Link } from "./link.ts";
 import { type Costs, Meter } from "./meter.ts";
@@ -37,7 +38,7 @@ export interface RoundReport extends RoundResult {
   readonly costs: Costs;
 }
 
-export interface FederationOptions {
+export interface FederationOptions extends SavedStanding {
   readonly benchmark: Dataset;
   readonly roster: readonly RosterEntry[];
   readonly settings?: Partial<Settings>;
@@ -49,38 +50,29 @@ export interface FederationOptions {
   readonly onProgress?: (progress: Progress) => void;
   /** Awaited before any share is asked for, so that `exposed` can be saved first. */
   readonly onExposure?: () => Promise<void>;
-  /** These four resume an earlier run. */
+  /** With the saved standing, these two resume an earlier run. */
   readonly model?: Model;
   readonly completedRounds?: number;
-  readonly banned?: readonly string[];
-  readonly exposed?: readonly string[];
 }
 
 /** The server, over any number of rounds. */
 export class Federation {
-  /** What Setup has cost so far. */
-  setupCosts: Costs = {};
-  readonly #names: readonly string[];
+  readonly #standing: Standing;
   readonly #conductor: Conductor;
   readonly #random: Random;
-  readonly #banned: Set<number>;
   readonly #setupMeter = new Meter();
-  /** Why each user who failed Setup did so. */
-  readonly #unregistered: RollCall["exits"] = new Map();
   readonly #onExposure: FederationOptions["onExposure"];
-  #exposed: RollCall["exposed"];
   #server: Server;
 
   constructor(options: FederationOptions, host?: Host) {
     const { benchmark, roster, link, seed, workers = defaultWorkers() } = options;
+    const names = roster.map(({ name }) => name);
+    checkNames(names);
+    const settings = fitToKey(resolveSettings(options.settings), roster.length);
     const features = checkDataset(benchmark, "the benchmark");
     const model = [...options.model ?? zeroModel(benchmark)];
     checkModel(model, features);
-    this.#names = roster.map(({ name }) => name);
-    checkNames(this.#names);
-    const settings = fitToKey(resolveSettings(options.settings), roster.length);
-    this.#banned = new Set(this.#indicesOf(options.banned ?? []));
-    this.#exposed = options.exposed && this.#indicesOf(options.exposed);
+    this.#standing = new Standing(names, settings.protocol === "hardened", options);
     this.#onExposure = options.onExposure;
     this.#random = randomFrom(seed).fork("server");
     this.#server = {
@@ -97,7 +89,7 @@ export class Federation {
       model,
       round: (options.completedRounds ?? 0) + 1,
     };
-    host ??= createHost(workers, roster.length, (user) => link!(this.#names[user]));
+    host ??= createHost(workers, roster.length, (user) => link!(names[user]));
     this.#conductor = new Conductor(host, seed, options.onProgress);
   }
 
@@ -105,73 +97,60 @@ export class Federation {
     return this.#server.model;
   }
 
+  /** What Setup has cost so far. */
+  get setupCosts(): Costs {
+    return this.#setupMeter.costs;
+  }
+
   /** Under `hardened`, those caught cheating. They take no further part. */
   get banned(): string[] {
-    return this.#names.filter((_, user) => this.#banned.has(user));
+    return this.#standing.banned;
   }
 
   /** The users over whom an unfinished round began to unmask the coming round's models. */
   get exposed(): string[] | undefined {
-    return this.#exposed?.map((user) => this.#names[user]);
+    return this.#standing.exposed;
   }
 
   /** Runs Setup with these users, again if they ran it before. Gives the reason for each failure. */
-  async setup(names: readonly string[] = this.#names): Promise<Map<string, string>> {
-    const users = this.#indicesOf(names).filter((user) => !this.#banned.has(user));
-    const roll = new RollCall();
+  async setup(names: readonly string[] = this.#standing.names): Promise<Map<string, string>> {
+    const standing = this.#standing;
+    const [roll, users] = [new RollCall(), standing.unbanned(names)];
     const fresh = await this.#conductor.run(
       setup(roll, this.#server.terms, users),
       this.#setupMeter,
     );
     const kept = [...this.#server.registrations].filter(([user]) => !users.includes(user));
     this.#server = { ...this.#server, registrations: new Map([...kept, ...fresh]) };
-    for (const user of users) this.#unregistered.delete(user);
-    for (const [user, exit] of roll.exits) this.#unregistered.set(user, exit);
-    this.#banCheats(roll);
-    this.setupCosts = this.#setupMeter.costs;
-    return new Map(roll.exits.entries().map(([user, { reason }]) => [this.#names[user], reason]));
+    standing.afterSetup(users, roll);
+    return new Map(
+      roll.exits.entries().map(([user, { reason }]) => [standing.names[user], reason]),
+    );
   }
 
   /** Runs one round and moves the model on. Rejects with `Abort`, and keeps the model, if it cannot. */
   async round(options: RoundOptions = {}): Promise<RoundReport> {
-    const dropouts = this.#dropoutsOf(options);
-    if (options.acceptExposure) this.#exposed = undefined;
-    const [roll, selected] = this.#openRoll(options.select);
+    const standing = this.#standing;
+    const dropouts = this.#dropoutsOf(options.dropouts);
+    if (options.acceptExposure) standing.setExposed(undefined);
+    const [roll, selected] = standing.openRoll(this.#server.registrations, options.select);
     const meter = new Meter();
     const noteExposure = async (): Promise<void> => {
-      if (`${roll.exposed}` === `${this.#exposed}`) return;
-      this.#exposed = roll.exposed;
-      await this.#onExposure?.();
+      if (standing.setExposed(roll.exposed)) await this.#onExposure?.();
     };
     try {
-      if (selected.length < MIN_USERS) {
-        throw new Abort(
-          `only ${selected.length} users can take part, and a round needs ${MIN_USERS}`,
-        );
-      }
       const directing = runRound(roll, this.#server, selected, this.#random);
-      const result = resultOf(
-        await this.#conductor.run(directing, meter, dropouts, noteExposure),
-        roll,
-        this.#names,
-      );
-      this.#server = { ...this.#server, model: result.model, round: result.round + 1 };
-      this.#exposed = undefined;
-      return { ...result, costs: meter.costs };
+      const closed = await this.#conductor.run(directing, meter, dropouts, noteExposure);
+      this.#server = { ...this.#server, model: closed.aggregate, round: closed.round + 1 };
+      standing.setExposed(undefined);
+      return { ...resultOf(closed, roll, standing.names), costs: meter.costs };
     } catch (error) {
-      this.#exposed = roll.exposed;
-      if (!(error instanceof Abort)) throw error;
-      const culprits = culpritsOf(roll, this.#names).map(({ name }) => name);
-      throw new Abort(
-        `round ${this.#server.round} aborted: ${error.message}${this.#firstExits(roll)}`,
-        culprits,
-      );
+      standing.setExposed(roll.exposed);
+      throw error instanceof Abort
+        ? explainAbort(error, this.#server.round, roll, standing.names)
+        : error;
     } finally {
-      this.#banCheats(roll);
-      // A cheat of Setup is a culprit of one round's report, not of all.
-      for (const [user, exit] of this.#unregistered) {
-        if (exit.kind === "cheated") this.#unregistered.set(user, { ...exit, kind: "left out" });
-      }
+      standing.afterRound(roll);
     }
   }
 
@@ -180,22 +159,23 @@ export class Federation {
    * for each pattern of dropouts. Every report includes the shared cost. The model does not move.
    */
   async *branches(patterns: readonly RoundOptions["dropouts"][]): AsyncGenerator<RoundReport> {
-    const [trunk, selected] = this.#openRoll();
+    const conductor = this.#conductor;
+    const [trunk, selected] = this.#standing.openRoll(this.#server.registrations);
     const trunkMeter = new Meter();
-    const evaluated = await this.#conductor.run(
+    const evaluated = await conductor.run(
       openRound(trunk, this.#server, selected, this.#random),
       trunkMeter,
     );
-    await this.#conductor.host.mark();
+    await conductor.host.mark();
     for (const dropouts of patterns) {
-      await this.#conductor.host.rewind();
+      await conductor.host.rewind();
       const [roll, meter] = [new RollCall(trunk), new Meter(trunkMeter)];
-      const closed = await this.#conductor.run(
+      const closed = await conductor.run(
         closeRound(roll, evaluated),
         meter,
-        this.#dropoutsOf({ dropouts }),
+        this.#dropoutsOf(dropouts),
       );
-      yield { ...resultOf(closed, roll, this.#names), costs: meter.costs };
+      yield { ...resultOf(closed, roll, this.#standing.names), costs: meter.costs };
     }
   }
 
@@ -207,61 +187,11 @@ export class Federation {
     this.close();
   }
 
-  /** The record that a round starts from, and the selected users who can take part. */
-  #openRoll(select: readonly string[] = this.#names): [RollCall, number[]] {
-    const roll = new RollCall({ exits: this.#unregistered, exposed: this.#exposed });
-    const leaveOut = (user: number, reason: string): void =>
-      roll.remove(user, { kind: "left out", reason });
-    for (const user of this.#banned) leaveOut(user, "it cheated earlier");
-    const wanted = this.#indicesOf(select);
-    for (const user of wanted) {
-      if (!this.#server.registrations.has(user)) leaveOut(user, "it has not run Setup");
-      if (this.#exposed?.includes(user) === false) {
-        leaveOut(user, "it was not in the unfinished sum that this round repeats");
-      }
-    }
-    for (const user of this.#exposed ?? []) {
-      if (!wanted.includes(user)) {
-        leaveOut(user, "it is missing from the sum that this round repeats");
-      }
-    }
-    return [roll, roll.remaining(wanted)];
-  }
-
-  #banCheats(roll: RollCall): void {
-    if (this.#server.terms.settings.protocol !== "hardened") return;
-    for (const [user, { kind }] of roll.exits) if (kind === "cheated") this.#banned.add(user);
-  }
-
-  /** The usual cause of an abort is the same for everyone, so a few users tell the story. */
-  #firstExits({ exits }: RollCall): string {
-    const told = [...exits].slice(0, 3).map(([user, { kind, reason }]) =>
-      `${this.#names[user]} ${kind}: ${reason}`
-    );
-    const more = exits.size > told.length ? [`${exits.size - told.length} more`] : [];
-    return told.length === 0 ? "" : ` (${[...told, ...more].join("; ")})`;
-  }
-
-  #dropoutsOf({ dropouts = {} }: RoundOptions): Map<number, DropoutPoint> {
+  #dropoutsOf(dropouts: RoundOptions["dropouts"] = {}): Map<number, DropoutPoint> {
     return new Map(
-      Object.entries(dropouts).map(([name, point]) => {
-        const { step, after } = typeof point === "string" ? { step: point, after: 0 } : point;
-        if (!STEPS.includes(step) || !(after >= 0)) {
-          throw new InputError(
-            `a dropout needs one of the steps ${STEPS.join(", ")}, and a count of replies from 0`,
-          );
-        }
-        return [this.#indicesOf([name])[0], point];
-      }),
+      Object.entries(dropouts).map((
+        [name, point],
+      ) => [this.#standing.indicesOf([name])[0], readDropout(point)]),
     );
-  }
-
-  /** In rising order, each once. */
-  #indicesOf(names: readonly string[]): number[] {
-    return [...new Set(names)].map((name) => {
-      const user = this.#names.indexOf(name);
-      if (user < 0) throw new InputError(`there is no user named ${JSON.stringify(name)}`);
-      return user;
-    }).sort((a, b) => a - b);
   }
 }

@@ -13,12 +13,12 @@ export interface Roles {
   readonly extras: readonly Column[];
 }
 
-export function listNames(columns: readonly Column[]): string {
+function listNames(columns: readonly Column[]): string {
   return firstFew(columns.filter(({ name }) => name !== "").map(({ name }) => quote(name)));
 }
 
 /** The one column called `name`, if any. */
-export function findColumn(grid: Grid, name: string): Column | undefined {
+function findColumn(grid: Grid, name: string): Column | undefined {
   const [first, second] = columnsNamed(grid.columns, name);
   if (second === undefined) return first;
   throw new InputError(

@@ -1,0 +1,95 @@
+import { InputError } from "../errors.ts";
+import { RollCall } from "../wire/roll_call.ts";
+
+/** What a server must remember about its users across a restart. */
+export interface SavedStanding {
+  readonly banned?: readonly string[];
+  readonly exposed?: readonly string[];
+}
+
+/** Who may take part in the next round, given all that happened before it. */
+export class Standing {
+  readonly names: readonly string[];
+  readonly #bansCheats: boolean;
+  readonly #banned: Set<number>;
+  /** Why each user who failed Setup did so. */
+  readonly #failedSetup: RollCall["exits"] = new Map();
+  #exposed: RollCall["exposed"];
+
+  constructor(names: readonly string[], bansCheats: boolean, saved: SavedStanding) {
+    this.names = names;
+    this.#bansCheats = bansCheats;
+    this.#banned = new Set(this.indicesOf(saved.banned ?? []));
+    this.#exposed = saved.exposed && this.indicesOf(saved.exposed);
+  }
+
+  get banned(): string[] {
+    return this.names.filter((_, user) => this.#banned.has(user));
+  }
+
+  get exposed(): string[] | undefined {
+    return this.#exposed?.map((user) => this.names[user]);
+  }
+
+  /** Gives whether that is a change. */
+  setExposed(users: RollCall["exposed"]): boolean {
+    const changed = `${users}` !== `${this.#exposed}`;
+    this.#exposed = users;
+    return changed;
+  }
+
+  /** In rising order, each once. */
+  indicesOf(names: readonly string[]): number[] {
+    return [...new Set(names)].map((name) => {
+      const user = this.names.indexOf(name);
+      if (user < 0) throw new InputError(`there is no user named ${JSON.stringify(name)}`);
+      return user;
+    }).sort((a, b) => a - b);
+  }
+
+  unbanned(names: readonly string[]): number[] {
+    return this.indicesOf(names).filter((user) => !this.#banned.has(user));
+  }
+
+  /** The record that a round starts from, and those of `select` who can take part in it. */
+  openRoll(
+    registered: ReadonlyMap<number, unknown>,
+    select: readonly string[] = this.names,
+  ): [RollCall, number[]] {
+    const roll = new RollCall({ exits: this.#failedSetup, exposed: this.#exposed });
+    const leaveOut = (users: Iterable<number>, reason: string): void => {
+      for (const user of users) roll.remove(user, { kind: "left out", reason });
+    };
+    const wanted = new Set(this.indicesOf(select));
+    leaveOut(this.#banned, "it cheated earlier");
+    leaveOut(wanted.difference(registered), "it has not run Setup");
+    if (this.#exposed) {
+      const exposed = new Set(this.#exposed);
+      leaveOut(
+        wanted.difference(exposed),
+        "it was not in the unfinished sum that this round repeats",
+      );
+      leaveOut(exposed.difference(wanted), "it is missing from the sum that this round repeats");
+    }
+    return [roll, roll.remaining(wanted)];
+  }
+
+  afterSetup(users: readonly number[], roll: RollCall): void {
+    for (const user of users) this.#failedSetup.delete(user);
+    for (const [user, exit] of roll.exits) this.#failedSetup.set(user, exit);
+    this.#banCheats(roll);
+  }
+
+  afterRound(roll: RollCall): void {
+    this.#banCheats(roll);
+    // A cheat of Setup is a culprit of one round's report, not of all.
+    for (const [user, exit] of this.#failedSetup) {
+      if (exit.kind === "cheated") this.#failedSetup.set(user, { ...exit, kind: "left out" });
+    }
+  }
+
+  #banCheats({ exits }: RollCall): void {
+    if (!this.#bansCheats) return;
+    for (const [user, { kind }] of exits) if (kind === "cheated") this.#banned.add(user);
+  }
+}
