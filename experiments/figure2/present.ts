@@ -1,6 +1,7 @@
 import { type Claim, judgeLinear } from "../harness/claims.ts";
 import type { Experiment } from "../harness/experiment.ts";
 import { type Figure, lineFigure, type Series, seriesOf } from "../harness/figure.ts";
+import { PAPER_SIZE } from "../shared/cohort.ts";
 import { costOf, FIRST_PHASE, type Run, runsOf } from "../shared/runs.ts";
 import { DESIGN, type FirstPhaseRow, measurement, USERS } from "./run.ts";
 
@@ -49,11 +50,15 @@ function figures(rows: readonly FirstPhaseRow[]): Figure[] {
 }
 
 function claims(rows: readonly FirstPhaseRow[]): Claim[] {
+  const most = Math.max(...rows.map(({ samples }) => samples));
   return [
     judgeLinear({
       id: "figure2-time-linear",
       claim: "A user's run time in the first phase grows linearly with its number of samples.",
       basis: "timing",
+      incomparable: most < PAPER_SIZE.samples
+        ? `it is for hundreds of samples, and at ${most} or fewer the times are too short to fit`
+        : undefined,
       series: byKeySize(rows, userSeconds),
     }),
     judgeLinear({

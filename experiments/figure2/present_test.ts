@@ -26,3 +26,9 @@ Deno.test("the chosen sizes tell a line from a parabola", () => {
   assert.deepEqual(failing((samples) => samples), []);
   assert.deepEqual(failing((samples) => samples ** 2), ["figure2-time-linear"]);
 });
+
+Deno.test("a short sweep judges bytes, but not time", () => {
+  const rows = rowsOf((samples) => samples).filter(({ samples }) => samples < 500);
+  const verdicts = figure2.claims(rows, "quick").map(({ verdict }) => verdict);
+  assert.deepEqual(verdicts, ["not comparable", "reproduced"]);
+});
