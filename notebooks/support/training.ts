@@ -1,0 +1,35 @@
+import { barFigure, type Figure } from "../../experiments/harness/figure.ts";
+import {
+  checkAgainstReference,
+  type RoundReport,
+  simulate,
+  type SimulationOptions,
+} from "../../mod.ts";
+
+/** Runs `rounds` encrypted rounds. Throws if one is more than 1e-6 from plaintext arithmetic. */
+export async function train(options: SimulationOptions, rounds: number): Promise<RoundReport[]> {
+  using simulation = await simulate(options);
+  const reports: RoundReport[] = [];
+  while (reports.length < rounds) {
+    const globalModel = simulation.model;
+    const report = await simulation.round();
+    checkAgainstReference(report, { ...options, globalModel });
+    reports.push(report);
+  }
+  return reports;
+}
+
+/** Each user's weight in the last round of each of the named runs. */
+export function weightsFigure(runs: Readonly<Record<string, readonly RoundReport[]>>): Figure {
+  return barFigure({
+    id: "weights",
+    title: "Each user's share of the new model",
+    caption: "In the last round, computed under encryption.",
+    x: { title: "User" },
+    y: { title: "Weight (%)" },
+    series: Object.entries(runs).map(([name, reports]) => ({
+      name,
+      points: reports.at(-1)!.users.map(({ name, weight }) => ({ x: name, y: 100 * weight })),
+    })),
+  });
+}

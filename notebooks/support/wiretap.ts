@@ -1,0 +1,87 @@
+// Watches a real federation from outside, by wrapping each user. The parties are unchanged.
+import type { Model } from "../../lib/learning/dataset.ts";
+import { trainLocally } from "../../lib/learning/logistic.ts";
+import { createUser, type UserOptions } from "../../lib/protocol/user.ts";
+import type { Federation } from "../../lib/transport/federation.ts";
+import { simulateFederation, type SimulationOptions } from "../../lib/transport/simulation.ts";
+import { decodeFrame } from "../../lib/wire/frame.ts";
+import type { Party } from "../../lib/wire/party.ts";
+import type { Step } from "../../mod.ts";
+
+type Fields = Readonly<Record<string, unknown>>;
+
+/** One request of the server and one user's reply, decoded. */
+export interface Overheard {
+  readonly user: string;
+  readonly exchange: string;
+  readonly request: Fields;
+  readonly reply: Fields;
+}
+
+export class Wiretap {
+  /** Each user's latest model. It is read inside the user, and is on no wire. */
+  readonly localModels = new Map<string, Model>();
+  readonly #log: (Overheard & { readonly step: Step })[] = [];
+  readonly #unfiled: Overheard[] = [];
+
+  /** Like `simulate`, with every message overheard. */
+  simulate(options: SimulationOptions): Promise<Federation> {
+    return simulateFederation({
+      ...options,
+      // A message does not name its step, but the progress report that follows it does.
+      onProgress: ({ step }) => {
+        this.#log.push(...this.#unfiled.splice(0).map((message) => ({ ...message, step })));
+      },
+    }, (options) => this.#tapped(options));
+  }
+
+  /** The user's latest exchange of this name. */
+  last(user: string, exchange: string): Overheard {
+    const found = this.#log.findLast((one) => one.user === user && one.exchange === exchange);
+    if (!found) throw new Error(`${user} has had no exchange "${exchange}"`);
+    return found;
+  }
+
+  /** A row for each exchange that the user has had in `step`. */
+  transcript(user: string, step: Step): Record<string, string>[] {
+    return this.#log.filter((one) => one.user === user && one.step === step).map((one) => ({
+      "exchange": one.exchange,
+      "the server sends": describe(one.request),
+      [`${user} replies`]: describe(one.reply),
+    }));
+  }
+
+  #tapped(options: UserOptions): Party {
+    const user = createUser({
+      ...options,
+      train: (...inputs) => {
+        this.localModels.set(options.name, trainLocally(...inputs));
+        return this.localModels.get(options.name)!;
+      },
+    });
+    const handle = (request: Uint8Array): Uint8Array => {
+      const reply = user.handle(request);
+      const { exchange, body } = decodeFrame(request);
+      const bodies = { request: body as Fields, reply: decodeFrame(reply).body as Fields };
+      this.#unfiled.push({ user: options.name, exchange, ...bodies });
+      return reply;
+    };
+    return { ...user, handle };
+  }
+}
+
+function describe(fields: Fields): string {
+  const parts = Object.entries(fields).map(([name, value]) => {
+    if (value instanceof Uint8Array) return `${name} (${value.length.toLocaleString("en-US")} B)`;
+    return typeof value === "object" ? name : `${name} = ${value}`;
+  });
+  return parts.join(", ") || "–";
+}
+
+/** The leading digits of a long integer, and how long it is. */
+export function abbreviate(value: bigint): string {
+  const digits = String(value < 0n ? -value : value);
+  return digits.length <= 12
+    ? String(value)
+    : `${value < 0n ? "-" : ""}${digits.slice(0, 8)}… (${digits.length} digits)`;
+}
