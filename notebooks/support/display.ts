@@ -32,13 +32,13 @@ export function showText(text: string): Promise<void> {
 
 /** A table of the harness. `note` says at what scale and on what data it was measured. */
 export function showTable(table: Omit<Table, "id">, note = ""): Promise<void> {
-  const { title, header, rows } = table;
-  const caption = `${note} ${table.caption}`.trim();
+  const { title, caption, header, rows } = table;
+  const heading = `<b>${escapeHtml(title)}</b>${note && `<br>${escapeHtml(note)}`}`;
   // Jupyter sets every cell flush right, which suits numbers only.
   const grid = tableToHtml(table).replace(/<(t[hd])>/g, '<$1 style="text-align:left">');
   return displayHtml(
-    `<p><b>${escapeHtml(title)}</b></p>${grid}${caption && `<p>${escapeHtml(caption)}</p>`}`,
-    [title, ...alignColumns([header, ...rows], ""), caption].join("\n").trim(),
+    `<p>${heading}</p>${grid}${caption && `<p>${escapeHtml(caption)}</p>`}`,
+    [title, note, ...alignColumns([header, ...rows], ""), caption].filter(Boolean).join("\n"),
   );
 }
 
