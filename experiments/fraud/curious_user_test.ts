@@ -47,8 +47,12 @@ Deno.test("whatever the server sends a key's owner has fresh randomness", () => 
 });
 
 Deno.test("the server's masks are about 80 bits longer than any product of two 44-bit values", () => {
-  const masked = runs.flat().filter(({ exchange }) =>
-    ["cubic", "inner product"].includes(exchange)
-  );
-  assert.ok(Math.min(...masked.map(({ plaintext }) => bitLength(plaintext))) > 88 + 80 - 10);
+  const lengthsOf = (name: string) =>
+    runs.flat().filter(({ exchange }) => exchange === name).map(({ plaintext }) =>
+      bitLength(plaintext)
+    );
+  assert.ok(Math.min(...lengthsOf("cubic")) > 88 + 80 - 10);
+  // The three factors, each a product of three values, travel two to a ciphertext.
+  const [pair, single] = lengthsOf("inner product");
+  assert.ok(pair > 2 * (132 + 80) - 10 && single > 132 + 80 - 10);
 });

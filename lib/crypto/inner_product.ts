@@ -24,6 +24,7 @@ import { type Claim, openingClaims, termsOf, verifyClaims } from "./plaintext_pr
 import type { PublicKey } from "./public_key.ts";
 import type { SecretKey } from "./secret_key.ts";
 import { KAPPA } from "./security.ts";
+import { decryptSlots, joinedCount, joinSlots } from "./slots.ts";
 import { proveZeros } from "./zero_proof.ts";
 
 const ALPHA_BITS = VALUE_BITS + 2 * KAPPA;
@@ -41,7 +42,8 @@ export function* askInnerProduct(
 ): Asking<bigint> {
   const r = randomVector(random, v.length, bits + KAPPA);
   const w = v.map((ciphertext, j) => key.shift(ciphertext, r[j]));
-  const masked = key.pack(w.map(rerandomiser(key, w.length, random)));
+  const joined = joinSlots(key, w, bits + KAPPA + 1);
+  const masked = key.pack(joined.map(rerandomiser(key, joined.length, random)));
   const reply = yield* ask(Multiply, { masked });
   const alphas = key.unpack(reply.alphas, theta.length);
   const [alphaProduct, product] = key.unpack(reply.products, 2);
@@ -69,8 +71,8 @@ export function* answerInnerProduct(
 ): Answering<void> {
   const { publicKey } = key;
   const [{ masked }, multiply] = yield* hear(Multiply);
-  const w = publicKey.unpack(masked, theta.length)
-    .map((ciphertext) => key.decryptBounded(ciphertext, bits + KAPPA + 1, "a masked factor"));
+  const joined = publicKey.unpack(masked, joinedCount(publicKey, theta.length, bits + KAPPA + 1));
+  const w = decryptSlots(key, joined, theta.length, bits + KAPPA + 1);
   const alphas = randomVector(random, theta.length, ALPHA_BITS);
   const encrypt = key.encryptor(theta.length + 2, random);
   yield* multiply({

@@ -59,5 +59,11 @@ Deno.test("a prover gives no root of a ciphertext that does not hold zero", asyn
 
 Deno.test("a user does not compute on a masked value that is too long", async () => {
   assert.match(await refusalsOf("paper", "cubic", "masked", 1n << 200n), /logit is out of range/);
-  assert.match(await refusalsOf("hardened", "inner product", "masked", 1n << 300n), /out of range/);
+});
+
+Deno.test("a user proves nothing about an inner product whose factors were altered", async () => {
+  assert.match(
+    await refusalsOf("hardened", "inner product", "masked", 1n),
+    /statement to prove is false/,
+  );
 });
