@@ -1,4 +1,11 @@
-import type { Cell, Columns, Measurement, Profile, RowOf } from "../harness/measurement.ts";
+import type {
+  Cell,
+  Columns,
+  Context,
+  Measurement,
+  Profile,
+  RowOf,
+} from "../harness/measurement.ts";
 import { KEY_SIZES, type Size } from "../shared/cohort.ts";
 import { NO_DROPOUTS } from "../shared/dropouts.ts";
 import { effortOf, passesOf, secondsOf } from "../shared/progress.ts";
@@ -13,22 +20,40 @@ export const DESIGN: Readonly<Record<Profile, { samples: number[]; benchmarkSamp
   paper: { samples: [50, 150, 300, 500], benchmarkSamples: 500 },
 };
 
-const COLUMNS = { key_bits: "exact", ...STEP_COLUMNS } as const satisfies Columns;
+/** The shorter a round, the more a stray pause distorts it, and the cheaper it is to repeat. */
+const PAPER_REPEATS: Readonly<Record<number, number>> = { 512: 7, 1024: 3, 2048: 1 };
+
+const COLUMNS = { key_bits: "exact", repeat: "exact", ...STEP_COLUMNS } as const satisfies Columns;
 export type FirstPhaseRow = RowOf<typeof COLUMNS>;
 
-export const measurement: Measurement<Cell & { size: Size; keyBits: number }, FirstPhaseRow> = {
+interface FirstPhaseCell extends Cell {
+  readonly size: Size;
+  readonly keyBits: number;
+  readonly repeats: number;
+}
+
+export const measurement: Measurement<FirstPhaseCell, FirstPhaseRow> = {
   source: import.meta.url,
   columns: COLUMNS,
   cells: (profile) =>
     KEY_SIZES.flatMap((keyBits) =>
       DESIGN[profile].samples.map((samples) => {
         const size = { users: USERS, samples, benchmarkSamples: DESIGN[profile].benchmarkSamples };
-        const cost = secondsOf(effortOf("paper", size, keyBits), passesOf(1), USERS);
-        return { id: `${keyBits}-bits-${samples}-samples`, cost, size, keyBits };
+        const repeats = profile === "paper" ? PAPER_REPEATS[keyBits] : 1;
+        const cost = repeats * secondsOf(effortOf("paper", size, keyBits), passesOf(1), USERS);
+        return { id: `${keyBits}-bits-${samples}-samples`, cost, size, keyBits, repeats };
       })
     ),
-  async run({ size, keyBits }, context) {
-    const rows = await measureRound(size, keyBits, [NO_DROPOUTS], context);
-    return rows.map(({ r1: _r1, r2: _r2, ...row }) => ({ ...row, key_bits: keyBits }));
+  async run({ size, keyBits, repeats }, context) {
+    const rows: FirstPhaseRow[] = [];
+    for (let repeat = 0; repeat < repeats; repeat++) {
+      const progress: Context["progress"] = (done, label) =>
+        context.progress((repeat + done) / repeats, label);
+      const round = await measureRound(size, keyBits, [NO_DROPOUTS], { ...context, progress });
+      rows.push(
+        ...round.map(({ r1: _r1, r2: _r2, ...row }) => ({ ...row, key_bits: keyBits, repeat })),
+      );
+    }
+    return rows;
   },
 };
