@@ -67,6 +67,13 @@ function compareTimings(
     return [{ name, scale, strays: strays.length / ratios.length }];
   });
   const expected = experiment.claims(reference.rows, profile);
+  const claims = experiment.claims(rows, profile);
+  // Noise can break a rule on timings, so a quieter machine may meet one that the reference missed.
+  const gained = claims.filter(({ id, basis, verdict }) =>
+    basis === "timing" && verdict === "reproduced" &&
+    expected.some((other) => other.id === id && other.verdict === "not reproduced")
+  );
+  const gains = gained.map(({ id, measured }) => `; but here ${id} is reproduced (${measured})`);
   const timings = columns.length === 0 ? "" : "; timings keep their trends, at " +
     `${formatNumber(median(columns.map(({ scale }) => scale)), 2)}× the reference's`;
   return checksOf([
@@ -77,11 +84,11 @@ function compareTimings(
         } of its values are off by over ` +
         `${STRAY_FACTOR}×, after allowing for the machine's speed`
     ),
-    ...experiment.claims(rows, profile).map((claim) => {
+    ...claims.map((claim) => {
       const other = expected.find(({ id }) => id === claim.id);
-      return claim.verdict !== other?.verdict &&
+      return claim.verdict !== other?.verdict && !gained.includes(claim) &&
         `${claim.id}: ${claim.verdict} (${claim.measured}), but in the reference ` +
           (other ? `${other.verdict} (${other.measured})` : "absent");
     }),
-  ], `${id}: the same results and verdicts as the reference${timings}`);
+  ], `${id}: the same results and verdicts as the reference${timings}${gains.join("")}`);
 }

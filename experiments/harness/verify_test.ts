@@ -47,7 +47,7 @@ Deno.test("an edited number fails, even where the manifest's hash is updated to 
     assert.match(failures((await verifyFolder(folder, toys())).checks), /second.tex is missing/);
   }));
 
-Deno.test("a rerun may be slower, but may not change a trend, a verdict or any other value", () =>
+Deno.test("a rerun may be slower, but may not change a trend or any other value, or lose a claim", () =>
   inScratch(async (folder, data) => {
     const reference = await run(folder, data);
     const compare = async (hook: Hook) =>
@@ -58,6 +58,11 @@ Deno.test("a rerun may be slower, but may not change a trend, a verdict or any o
       failures(await compare((_, size) => size === 2 ? 4 : size)),
       /^first-linear: not reproduced/,
     );
+
+    const noisy = await run(folder, data, {}, (_, size) => size === 2 ? 4 : size);
+    const quieter = compareResults(reference, noisy);
+    assert.equal(outcomes(quieter), "ok");
+    assert.match(quieter[0].detail, /but here first-linear is reproduced/);
 
     const [first] = reference.results;
     const changed = { ...first, rows: first.rows.with(1, { ...first.rows[1], draw: 0.5 }) };
