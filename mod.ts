@@ -21,7 +21,7 @@
  * @module
  */
 export { applyScaling, fitScaling, type Scaled, type Scaling } from "./lib/data/scaling.ts";
-export type { LinearForm, Measure } from "./lib/disparity/linear.ts";
+export type { LinearForm, Measure } from "./lib/weighting/entropy/linear.ts";
 export { Abort, InputError } from "./lib/errors.ts";
 export {
   type ClassMetrics,

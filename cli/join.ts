@@ -12,7 +12,7 @@ import { MIN_USERS } from "../lib/secagg/rules.ts";
 import type { Welcome } from "../lib/network/messages.ts";
 import { DEFAULT_KEY_BITS, DEFAULT_TIMEOUT_SECONDS } from "../lib/network/parties.ts";
 import { runRemoteUser } from "../lib/network/user.ts";
-import { lopsidedClasses, smallRound } from "../lib/weighting/cautions.ts";
+import { lopsidedClasses, smallRound } from "../lib/weighting/entropy/cautions.ts";
 import * as network from "./network/options.ts";
 import { onInterrupt } from "./network/resume.ts";
 import { termsInWords } from "./network/terms.ts";

@@ -4,7 +4,7 @@ import { describeBackend } from "../../lib/math/backends/choice.ts";
 import { checkAgainstReference, type RoundInputs } from "../../lib/protocol/check.ts";
 import type { Settings } from "../../lib/protocol/settings.ts";
 import { simulateFederation, type SimulationOptions } from "../../lib/federation/simulation.ts";
-import { unevenClasses } from "../../lib/weighting/cautions.ts";
+import { unevenClasses } from "../../lib/weighting/entropy/cautions.ts";
 import { formatDuration, notify, Progress } from "../support/mod.ts";
 import { estimateRun } from "./estimate.ts";
 import type { Inputs } from "./inputs.ts";

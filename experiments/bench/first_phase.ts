@@ -1,6 +1,6 @@
 import type { SecretKey } from "../../lib/crypto/secret_key.ts";
 import { KAPPA } from "../../lib/crypto/security.ts";
-import { fixedRows, logitBits } from "../../lib/disparity/fixed_loss.ts";
+import { fixedRows, logitBits } from "../../lib/weighting/entropy/fixed_loss.ts";
 import { trainLocally } from "../../lib/learning/logistic.ts";
 import { bitLength } from "../../lib/math/bytes.ts";
 import { toFixedVector } from "../../lib/math/fixed_point.ts";

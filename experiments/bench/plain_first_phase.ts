@@ -6,8 +6,8 @@
  * @module
  */
 import { KAPPA } from "../../lib/crypto/security.ts";
-import { DOUBLE_ONE, fixedRows, logitBits } from "../../lib/disparity/fixed_loss.ts";
-import { evaluateCubic } from "../../lib/disparity/masked_cubic.ts";
+import { DOUBLE_ONE, fixedRows, logitBits } from "../../lib/weighting/entropy/fixed_loss.ts";
+import { evaluateCubic } from "../../lib/weighting/entropy/masked_cubic.ts";
 import { demand } from "../../lib/errors.ts";
 import { ONE } from "../../lib/math/fixed_point.ts";
 import { dot } from "../../lib/math/integers.ts";

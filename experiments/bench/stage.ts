@@ -1,6 +1,6 @@
 import type { SecretKey } from "../../lib/crypto/secret_key.ts";
-import { DOUBLE_ONE, fixedPolynomial, fixedRows } from "../../lib/disparity/fixed_loss.ts";
-import { type Cubic, evaluateCubic } from "../../lib/disparity/masked_cubic.ts";
+import { DOUBLE_ONE, fixedPolynomial, fixedRows } from "../../lib/weighting/entropy/fixed_loss.ts";
+import { type Cubic, evaluateCubic } from "../../lib/weighting/entropy/masked_cubic.ts";
 import type { Dataset, Model } from "../../lib/learning/dataset.ts";
 import { trainLocally } from "../../lib/learning/logistic.ts";
 import { toFixedVector } from "../../lib/math/fixed_point.ts";

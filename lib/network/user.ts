@@ -11,7 +11,7 @@ import { createTrainee } from "../protocol/trainee.ts";
 import { createUser, type UserOptions } from "../protocol/user.ts";
 import { advertise } from "../secagg/keys.ts";
 import { enrol, type Invitation } from "../secagg/ring.ts";
-import { OMEGA_FRACTION_BITS } from "../weighting/by_entropy.ts";
+import { OMEGA_FRACTION_BITS } from "../weighting/entropy/by_entropy.ts";
 import type { Verdict } from "../weighting/weighting.ts";
 import { decodeFrame, encodeRefusal, type Frame } from "../wire/frame.ts";
 import { unpackUsers } from "../wire/packing.ts";

@@ -4,19 +4,19 @@
  * @module
  */
 import { KAPPA } from "../crypto/security.ts";
-import type { Sizes } from "../disparity/measure.ts";
+import type { Sizes } from "../weighting/entropy/measure.ts";
 import { InputError } from "../errors.ts";
 import { VALUE_BITS } from "../math/fixed_point.ts";
 import { carryBits } from "../math/integers.ts";
 import { tagBytes } from "../secagg/masks.ts";
 import { MAX_USERS, MIN_USERS } from "../secagg/rules.ts";
-import { rangeOf } from "../weighting/by_entropy.ts";
+import { rangeOf } from "../weighting/entropy/by_entropy.ts";
 import { entropySettings, weightingOf } from "./measures.ts";
 import type { Settings } from "./settings.ts";
 import { variantOf } from "./variants.ts";
 
 export { MAX_FEATURES, MAX_SAMPLES } from "../learning/limits.ts";
-export { OMEGA_FRACTION_BITS } from "../weighting/by_entropy.ts";
+export { OMEGA_FRACTION_BITS } from "../weighting/entropy/by_entropy.ts";
 
 /** A crafted modulus lets proofs hold modulo a large divisor only. That divisor must still suffice. */
 const HEADROOM_BITS = 40;

@@ -3,7 +3,7 @@
  *
  * @module
  */
-import type { Sizes } from "../disparity/measure.ts";
+import type { Sizes } from "../weighting/entropy/measure.ts";
 import { InputError } from "../errors.ts";
 import { checkParameters } from "../learning/built_in.ts";
 import { type Dataset, labelFault, type Model } from "../learning/dataset.ts";

@@ -3,12 +3,12 @@
  *
  * @module
  */
-import { DATA_SIZE, linearMeasure } from "../disparity/linear.ts";
-import type { EncryptedMeasure } from "../disparity/measure.ts";
+import { DATA_SIZE, linearMeasure } from "../weighting/entropy/linear.ts";
+import type { EncryptedMeasure } from "../weighting/entropy/measure.ts";
 import { InputError } from "../errors.ts";
 import { lowestLoss } from "../learning/entropy.ts";
-import { byEntropy, type EntropySettings } from "../weighting/by_entropy.ts";
-import { byGain } from "../weighting/by_gain.ts";
+import { byEntropy, type EntropySettings } from "../weighting/entropy/by_entropy.ts";
+import { byGain } from "../weighting/gain/by_gain.ts";
 import type { Weighting } from "../weighting/weighting.ts";
 import { learnerOf } from "./learners.ts";
 import type { Settings } from "./settings.ts";

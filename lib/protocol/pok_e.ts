@@ -5,7 +5,7 @@
  */
 import { rerandomiser } from "../crypto/fresh_zeros.ts";
 import { PublicKey } from "../crypto/public_key.ts";
-import { codeOf, type EntropyCode } from "../weighting/by_entropy.ts";
+import { codeOf, type EntropyCode } from "../weighting/entropy/by_entropy.ts";
 import type { Verdict, Weight } from "../weighting/weighting.ts";
 import type { Dialogue } from "../wire/dialogue.ts";
 import type { Directing, RollCall } from "../wire/roll_call.ts";

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import type { Measure } from "../disparity/linear.ts";
+import type { Measure } from "../weighting/entropy/linear.ts";
 import { toyParties } from "../test_support.ts";
 import type { RoundOptions } from "../federation/federation.ts";
 import { simulate, type SimulationOptions } from "../federation/simulation.ts";

@@ -1,5 +1,5 @@
 import * as v from "valibot";
-import type { Measure } from "../disparity/linear.ts";
+import type { Measure } from "../weighting/entropy/linear.ts";
 import { DescriptionSchema, type LearnerDescription } from "../learning/built_in.ts";
 import type { Learner } from "../learning/learner.ts";
 import { DEFAULT_LEARNING, type LearningSettings } from "../learning/settings.ts";

@@ -4,7 +4,7 @@
  * @module
  */
 import type { SecretKey } from "../crypto/secret_key.ts";
-import type { Measure } from "../disparity/linear.ts";
+import type { Measure } from "../weighting/entropy/linear.ts";
 import type { Dataset, Model } from "../learning/dataset.ts";
 import type { Learner } from "../learning/learner.ts";
 import type { Member, Minimums, Rules } from "../secagg/rules.ts";

@@ -1,6 +1,6 @@
 import { encode } from "cborg";
 import { digest } from "../crypto/hash.ts";
-import type { Sizes } from "../disparity/measure.ts";
+import type { Sizes } from "../weighting/entropy/measure.ts";
 import type { Rules } from "../secagg/rules.ts";
 import { maskBits } from "./bounds.ts";
 import { sentForm, type Settings } from "./settings.ts";

@@ -4,7 +4,7 @@
  * @module
  */
 import { signingKeys } from "../crypto/signature.ts";
-import type { Measure } from "../disparity/linear.ts";
+import type { Measure } from "../weighting/entropy/linear.ts";
 import { InputError } from "../errors.ts";
 import type { Dataset } from "../learning/dataset.ts";
 import type { Learner } from "../learning/learner.ts";

@@ -3,9 +3,9 @@
  *
  * @module
  */
-import { crossEntropyByMoments } from "../disparity/by_moments.ts";
-import { crossEntropyBySamples } from "../disparity/by_samples.ts";
-import type { EncryptedMeasure } from "../disparity/measure.ts";
+import { crossEntropyByMoments } from "../weighting/entropy/by_moments.ts";
+import { crossEntropyBySamples } from "../weighting/entropy/by_samples.ts";
+import type { EncryptedMeasure } from "../weighting/entropy/measure.ts";
 import type { LearningSettings } from "../learning/settings.ts";
 import type { Settings } from "./settings.ts";
 

@@ -6,7 +6,7 @@
  */
 import type { PublicKey } from "../crypto/public_key.ts";
 import type { SecretKey } from "../crypto/secret_key.ts";
-import type { Audit, ServerView, Sizes, UserView } from "../disparity/measure.ts";
+import type { Audit, ServerView, Sizes, UserView } from "./entropy/measure.ts";
 import type { Dataset, Model } from "../learning/dataset.ts";
 import type { Random } from "../math/random.ts";
 import type { Answering, Asking } from "../wire/exchange.ts";

@@ -16,7 +16,7 @@ import { carryBits } from "../../../lib/math/integers.ts";
 import { modInverse } from "../../../lib/math/modular.ts";
 import { entropyRange } from "../../../lib/protocol/bounds.ts";
 import { measureOf } from "../../../lib/protocol/measures.ts";
-import { SCORE_BITS, UPDATE_ONE } from "../../../lib/weighting/gain_score.ts";
+import { SCORE_BITS, UPDATE_ONE } from "../../../lib/weighting/gain/score.ts";
 import { Dropout } from "../../../lib/federation/link.ts";
 import type { Insider } from "../misbehaviour.ts";
 import { type Plan, type SettledScene, TARGET } from "../plan.ts";

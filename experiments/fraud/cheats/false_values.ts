@@ -5,7 +5,7 @@
  */
 import { ONE } from "../../../lib/math/fixed_point.ts";
 import { HIGHEST_LEVEL } from "../../../lib/learning/gain.ts";
-import { lowerEnd } from "../../../lib/weighting/gain_level.ts";
+import { lowerEnd } from "../../../lib/weighting/gain/level.ts";
 import { alteredKey, type State } from "../misbehaviour.ts";
 import { oneCheat, type Plan, type SettledScene } from "../plan.ts";
 import { shiftIntegers } from "./edits.ts";

@@ -12,7 +12,7 @@ import { entropyCode } from "../../../lib/protocol/pok_e.ts";
 import { rulesOf, type Terms } from "../../../lib/protocol/terms.ts";
 import { type Invitation, placeOnRing } from "../../../lib/secagg/ring.ts";
 import { type Rules, shapeOf } from "../../../lib/secagg/rules.ts";
-import { UPDATE_ONE } from "../../../lib/weighting/gain_score.ts";
+import { UPDATE_ONE } from "../../../lib/weighting/gain/score.ts";
 import { packFloats, unpackFloats } from "../../../lib/wire/packing.ts";
 import type { State } from "../misbehaviour.ts";
 import { type Plan, type SettledScene, TARGET } from "../plan.ts";

@@ -4,7 +4,7 @@
  *
  * @module
  */
-import { DOUBLE_ONE, fixedPolynomial } from "../../../lib/disparity/fixed_loss.ts";
+import { DOUBLE_ONE, fixedPolynomial } from "../../../lib/weighting/entropy/fixed_loss.ts";
 import { fromBytes } from "../../../lib/math/bytes.ts";
 import { toFixed } from "../../../lib/math/fixed_point.ts";
 import type { State } from "../misbehaviour.ts";

@@ -5,7 +5,7 @@
  * @module
  */
 import { ONE } from "../../../lib/math/fixed_point.ts";
-import { OMEGA_FRACTION_BITS } from "../../../lib/weighting/by_entropy.ts";
+import { OMEGA_FRACTION_BITS } from "../../../lib/weighting/entropy/by_entropy.ts";
 import { signOf, tagWeights } from "../../../lib/secagg/masks.ts";
 import type { Misbehaviour, State } from "../misbehaviour.ts";
 import { oneCheat, type Plan, type SettledScene, TARGET } from "../plan.ts";

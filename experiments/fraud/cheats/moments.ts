@@ -3,7 +3,7 @@
  *
  * @module
  */
-import { DOUBLE_ONE } from "../../../lib/disparity/fixed_loss.ts";
+import { DOUBLE_ONE } from "../../../lib/weighting/entropy/fixed_loss.ts";
 import type { Misbehaviour } from "../misbehaviour.ts";
 import { shiftCiphertext } from "./edits.ts";
 

@@ -4,7 +4,7 @@
  *
  * @module
  */
-import type { Dataset } from "../learning/dataset.ts";
+import type { Dataset } from "../../learning/dataset.ts";
 
 /** With a rarer class than this, predicting the other one everywhere has a low loss. */
 const LOPSIDED_BELOW = 1 / 3;

@@ -4,13 +4,13 @@
  *
  * @module
  */
-import { NON_NEGATIVE_BITS, proveNonNegative, verifyNonNegative } from "../crypto/norm_proof.ts";
-import type { PublicKey } from "../crypto/public_key.ts";
-import type { SecretKey } from "../crypto/secret_key.ts";
-import { demand } from "../errors.ts";
-import { HIGHEST_LEVEL, LEVELS_PER_UNIT, LOWEST_LEVEL } from "../learning/gain.ts";
-import { fits } from "../math/integers.ts";
-import type { Random } from "../math/random.ts";
+import { NON_NEGATIVE_BITS, proveNonNegative, verifyNonNegative } from "../../crypto/norm_proof.ts";
+import type { PublicKey } from "../../crypto/public_key.ts";
+import type { SecretKey } from "../../crypto/secret_key.ts";
+import { demand } from "../../errors.ts";
+import { HIGHEST_LEVEL, LEVELS_PER_UNIT, LOWEST_LEVEL } from "../../learning/gain.ts";
+import { fits } from "../../math/integers.ts";
+import type { Random } from "../../math/random.ts";
 import {
   type Answering,
   ask,
@@ -20,8 +20,8 @@ import {
   exchange,
   hear,
   telling,
-} from "../wire/exchange.ts";
-import { SCORE_BITS } from "./gain_score.ts";
+} from "../../wire/exchange.ts";
+import { SCORE_BITS } from "./score.ts";
 
 /** `rank` counts levels from the lowest. */
 const Level = telling(exchange("level", { ciphertext: bytes }, { rank: count }));

@@ -3,15 +3,15 @@
  *
  * @module
  */
-import { answerInnerProduct, askInnerProduct } from "../crypto/inner_product.ts";
-import type { PublicKey } from "../crypto/public_key.ts";
-import type { SecretKey } from "../crypto/secret_key.ts";
-import { KAPPA } from "../crypto/security.ts";
-import type { Yardstick } from "../learning/gain.ts";
-import { INTEGER_BITS, toFixed, VALUE_BITS } from "../math/fixed_point.ts";
-import { carryBits } from "../math/integers.ts";
-import { type Random, randomBits, randomVector } from "../math/random.ts";
-import type { Answering, Asking } from "../wire/exchange.ts";
+import { answerInnerProduct, askInnerProduct } from "../../crypto/inner_product.ts";
+import type { PublicKey } from "../../crypto/public_key.ts";
+import type { SecretKey } from "../../crypto/secret_key.ts";
+import { KAPPA } from "../../crypto/security.ts";
+import type { Yardstick } from "../../learning/gain.ts";
+import { INTEGER_BITS, toFixed, VALUE_BITS } from "../../math/fixed_point.ts";
+import { carryBits } from "../../math/integers.ts";
+import { type Random, randomBits, randomVector } from "../../math/random.ts";
+import type { Answering, Asking } from "../../wire/exchange.ts";
 
 /** An update lies in the unit ball, so all but one of a value's bits can be fraction bits. */
 const UPDATE_BITS = VALUE_BITS - 1;

@@ -1,9 +1,9 @@
-import type { PublicKey } from "../crypto/public_key.ts";
-import type { SecretKey } from "../crypto/secret_key.ts";
-import type { Dataset, Model } from "../learning/dataset.ts";
-import type { PlainView } from "../learning/entropy.ts";
-import type { Random } from "../math/random.ts";
-import type { Answering, Asking } from "../wire/exchange.ts";
+import type { PublicKey } from "../../crypto/public_key.ts";
+import type { SecretKey } from "../../crypto/secret_key.ts";
+import type { Dataset, Model } from "../../learning/dataset.ts";
+import type { PlainView } from "../../learning/entropy.ts";
+import type { Random } from "../../math/random.ts";
+import type { Answering, Asking } from "../../wire/exchange.ts";
 
 /** The public sizes that concern one user. */
 export interface Sizes {

@@ -1,9 +1,9 @@
 import assert from "node:assert/strict";
 import * as fc from "fast-check";
-import { rerandomiser } from "../crypto/fresh_zeros.ts";
-import { generateKey } from "../crypto/secret_key.ts";
-import { seededRandom } from "../math/random.ts";
-import { talk } from "../federation/talk.ts";
+import { rerandomiser } from "../../crypto/fresh_zeros.ts";
+import { generateKey } from "../../crypto/secret_key.ts";
+import { seededRandom } from "../../math/random.ts";
+import { talk } from "../../federation/talk.ts";
 import { answerCubic, askCubic } from "./masked_cubic.ts";
 
 Deno.test("Eq. 4 evaluates any cubic, singly and summed", async () => {

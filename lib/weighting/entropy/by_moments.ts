@@ -9,12 +9,12 @@
  *
  * @module
  */
-import { answerInnerProduct, askInnerProduct } from "../crypto/inner_product.ts";
-import type { Dataset } from "../learning/dataset.ts";
-import { lossOn } from "../learning/entropy.ts";
-import type { LearningSettings } from "../learning/settings.ts";
-import { VALUE_BITS } from "../math/fixed_point.ts";
-import { carryBits, dot } from "../math/integers.ts";
+import { answerInnerProduct, askInnerProduct } from "../../crypto/inner_product.ts";
+import type { Dataset } from "../../learning/dataset.ts";
+import { lossOn } from "../../learning/entropy.ts";
+import type { LearningSettings } from "../../learning/settings.ts";
+import { VALUE_BITS } from "../../math/fixed_point.ts";
+import { carryBits, dot } from "../../math/integers.ts";
 import {
   addLosses,
   crossEntropyDefinition,

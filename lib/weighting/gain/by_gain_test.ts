@@ -1,12 +1,16 @@
 import assert from "node:assert/strict";
-import type { RoundOptions } from "../federation/federation.ts";
-import { simulate, simulateFederation, type SimulationOptions } from "../federation/simulation.ts";
-import { LOGISTIC } from "../learning/logistic.ts";
-import { checkAgainstReference } from "../protocol/check.ts";
-import { createUser } from "../protocol/user.ts";
-import { toyParties } from "../test_support.ts";
-import { decodeFrame, encodeFrame, type Frame } from "../wire/frame.ts";
-import { packFloats, unpackFloats } from "../wire/packing.ts";
+import type { RoundOptions } from "../../federation/federation.ts";
+import {
+  simulate,
+  simulateFederation,
+  type SimulationOptions,
+} from "../../federation/simulation.ts";
+import { LOGISTIC } from "../../learning/logistic.ts";
+import { checkAgainstReference } from "../../protocol/check.ts";
+import { createUser } from "../../protocol/user.ts";
+import { toyParties } from "../../test_support.ts";
+import { decodeFrame, encodeFrame, type Frame } from "../../wire/frame.ts";
+import { packFloats, unpackFloats } from "../../wire/packing.ts";
 
 const GAIN = { measure: "gain", keyBits: 512 } as const;
 

@@ -4,7 +4,7 @@
  *
  * @module
  */
-import { demand, InputError, Refusal } from "../errors.ts";
+import { demand, InputError, Refusal } from "../../errors.ts";
 import {
   levelOf,
   MAX_WEIGHT,
@@ -13,12 +13,12 @@ import {
   unitUpdate,
   weigh,
   yardstickOf,
-} from "../learning/gain.ts";
-import type { Learner, Schedule } from "../learning/learner.ts";
-import { MAX_PARAMETERS } from "../learning/limits.ts";
-import { INTEGER_BITS, ratio } from "../math/fixed_point.ts";
-import { carryBits } from "../math/integers.ts";
-import { answerLevel, askLevel } from "./gain_level.ts";
+} from "../../learning/gain.ts";
+import type { Learner, Schedule } from "../../learning/learner.ts";
+import { MAX_PARAMETERS } from "../../learning/limits.ts";
+import { INTEGER_BITS, ratio } from "../../math/fixed_point.ts";
+import { carryBits } from "../../math/integers.ts";
+import { answerLevel, askLevel } from "./level.ts";
 import {
   answerScore,
   askScore,
@@ -27,8 +27,8 @@ import {
   fixedYardstick,
   unitRadius,
   UPDATE_ONE,
-} from "./gain_score.ts";
-import { type Candidate, largest, type Replay, type Topic, type Weighting } from "./weighting.ts";
+} from "./score.ts";
+import { type Candidate, largest, type Replay, type Topic, type Weighting } from "../weighting.ts";
 
 /** How far an encrypted score may lie from the plain one: mostly the dither, on the steepest bowl. */
 const SCORE_LEEWAY = 2 ** -9;

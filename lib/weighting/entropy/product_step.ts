@@ -4,16 +4,16 @@
  *
  * @module
  */
-import { openingClaims, verifyClaims } from "../crypto/plaintext_proof.ts";
-import type { PublicKey } from "../crypto/public_key.ts";
-import type { SecretKey } from "../crypto/secret_key.ts";
-import { KAPPA } from "../crypto/security.ts";
-import { proveZeros } from "../crypto/zero_proof.ts";
-import { demand } from "../errors.ts";
-import { addScaled, dot } from "../math/integers.ts";
-import { type Random, randomVector } from "../math/random.ts";
-import { type Answering, ask, type Asking, bytes, exchange, hear } from "../wire/exchange.ts";
-import { packSigned, unpackSigned } from "../wire/packing.ts";
+import { openingClaims, verifyClaims } from "../../crypto/plaintext_proof.ts";
+import type { PublicKey } from "../../crypto/public_key.ts";
+import type { SecretKey } from "../../crypto/secret_key.ts";
+import { KAPPA } from "../../crypto/security.ts";
+import { proveZeros } from "../../crypto/zero_proof.ts";
+import { demand } from "../../errors.ts";
+import { addScaled, dot } from "../../math/integers.ts";
+import { type Random, randomVector } from "../../math/random.ts";
+import { type Answering, ask, type Asking, bytes, exchange, hear } from "../../wire/exchange.ts";
+import { packSigned, unpackSigned } from "../../wire/packing.ts";
 
 const Multiply = exchange("product", { values: bytes }, {
   masked: bytes,

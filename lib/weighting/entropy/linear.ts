@@ -1,7 +1,7 @@
-import { InputError } from "../errors.ts";
-import type { Dataset, Model } from "../learning/dataset.ts";
-import { FRACTION_BITS, ONE, toFixed, toFixedVector } from "../math/fixed_point.ts";
-import type { Asking } from "../wire/exchange.ts";
+import { InputError } from "../../errors.ts";
+import type { Dataset, Model } from "../../learning/dataset.ts";
+import { FRACTION_BITS, ONE, toFixed, toFixedVector } from "../../math/fixed_point.ts";
+import type { Asking } from "../../wire/exchange.ts";
 import type { EncryptedMeasure } from "./measure.ts";
 
 /** E = constant + statistics·(the user's statistics) + model·(the user's new model). */

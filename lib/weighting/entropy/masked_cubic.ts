@@ -4,12 +4,12 @@
  *
  * @module
  */
-import type { PublicKey } from "../crypto/public_key.ts";
-import type { SecretKey } from "../crypto/secret_key.ts";
-import { KAPPA } from "../crypto/security.ts";
-import { sum } from "../math/integers.ts";
-import { type Random, randomVector } from "../math/random.ts";
-import { type Answering, ask, type Asking, bytes, exchange, hear } from "../wire/exchange.ts";
+import type { PublicKey } from "../../crypto/public_key.ts";
+import type { SecretKey } from "../../crypto/secret_key.ts";
+import { KAPPA } from "../../crypto/security.ts";
+import { sum } from "../../math/integers.ts";
+import { type Random, randomVector } from "../../math/random.ts";
+import { type Answering, ask, type Asking, bytes, exchange, hear } from "../../wire/exchange.ts";
 
 const Evaluate = exchange("cubic", { masked: bytes }, { squares: bytes, values: bytes });
 

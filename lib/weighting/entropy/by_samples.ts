@@ -6,11 +6,11 @@
  *
  * @module
  */
-import { rerandomiser } from "../crypto/fresh_zeros.ts";
-import type { Dataset } from "../learning/dataset.ts";
-import type { LearningSettings } from "../learning/settings.ts";
-import { ONE } from "../math/fixed_point.ts";
-import { dot } from "../math/integers.ts";
+import { rerandomiser } from "../../crypto/fresh_zeros.ts";
+import type { Dataset } from "../../learning/dataset.ts";
+import type { LearningSettings } from "../../learning/settings.ts";
+import { ONE } from "../../math/fixed_point.ts";
+import { dot } from "../../math/integers.ts";
 import {
   addLosses,
   crossEntropyDefinition,

@@ -4,13 +4,13 @@
  *
  * @module
  */
-import { verifyPlaintexts } from "../crypto/plaintext_proof.ts";
-import { proveZeros } from "../crypto/zero_proof.ts";
-import type { EncryptedMeasure, Sizes } from "../disparity/measure.ts";
-import { demand, Refusal } from "../errors.ts";
-import { MAX_FEATURES, MAX_SAMPLES } from "../learning/limits.ts";
-import { referenceRound, weightedAverage, weightsOf } from "../learning/reference.ts";
-import { bitLength } from "../math/bytes.ts";
+import { verifyPlaintexts } from "../../crypto/plaintext_proof.ts";
+import { proveZeros } from "../../crypto/zero_proof.ts";
+import type { EncryptedMeasure, Sizes } from "./measure.ts";
+import { demand, Refusal } from "../../errors.ts";
+import { MAX_FEATURES, MAX_SAMPLES } from "../../learning/limits.ts";
+import { referenceRound, weightedAverage, weightsOf } from "../../learning/reference.ts";
+import { bitLength } from "../../math/bytes.ts";
 import {
   fixedExp,
   FRACTION_BITS,
@@ -19,12 +19,12 @@ import {
   ratio,
   toFixed,
   toFixedVector,
-} from "../math/fixed_point.ts";
-import { carryBits } from "../math/integers.ts";
-import { ask, bytes, exchange, hear } from "../wire/exchange.ts";
-import { packSigned, unpackSigned } from "../wire/packing.ts";
-import { largest, type Replay, type Weight, type Weighting } from "./weighting.ts";
-import type { LearningSettings } from "../learning/settings.ts";
+} from "../../math/fixed_point.ts";
+import { carryBits } from "../../math/integers.ts";
+import { ask, bytes, exchange, hear } from "../../wire/exchange.ts";
+import { packSigned, unpackSigned } from "../../wire/packing.ts";
+import { largest, type Replay, type Weight, type Weighting } from "../weighting.ts";
+import type { LearningSettings } from "../../learning/settings.ts";
 
 /** exp(α/E) is at least 1, so this is also the relative precision of every weight. */
 export const OMEGA_FRACTION_BITS = 40;

@@ -3,10 +3,10 @@
  *
  * @module
  */
-import type { PublicKey } from "../crypto/public_key.ts";
-import type { Dataset } from "../learning/dataset.ts";
-import { mutualCrossEntropy, type PlainView } from "../learning/entropy.ts";
-import type { LearningSettings } from "../learning/settings.ts";
+import type { PublicKey } from "../../crypto/public_key.ts";
+import type { Dataset } from "../../learning/dataset.ts";
+import { mutualCrossEntropy, type PlainView } from "../../learning/entropy.ts";
+import type { LearningSettings } from "../../learning/settings.ts";
 import {
   FRACTION_BITS,
   INTEGER_BITS,
@@ -14,8 +14,8 @@ import {
   toFixed,
   toFixedVector,
   VALUE_BITS,
-} from "../math/fixed_point.ts";
-import { carryBits } from "../math/integers.ts";
+} from "../../math/fixed_point.ts";
+import { carryBits } from "../../math/integers.ts";
 import type { EncryptedMeasure, Sizes } from "./measure.ts";
 
 /** A logit θ·x has twice the fraction bits of a value. Coefficients are given as many. */

@@ -1,14 +1,14 @@
 import assert from "node:assert/strict";
 import * as fc from "fast-check";
-import { generateKey } from "../crypto/secret_key.ts";
-import { paddingFor, proveNorm, verifyNorm } from "../crypto/norm_proof.ts";
-import { scoreOf, unitUpdate } from "../learning/gain.ts";
-import { ratio } from "../math/fixed_point.ts";
-import { dot } from "../math/integers.ts";
-import { seededRandom } from "../math/random.ts";
-import { talk } from "../federation/talk.ts";
-import { answerLevel, askLevel } from "./gain_level.ts";
-import { answerScore, askScore, fixedUpdate, fixedYardstick, unitRadius } from "./gain_score.ts";
+import { generateKey } from "../../crypto/secret_key.ts";
+import { paddingFor, proveNorm, verifyNorm } from "../../crypto/norm_proof.ts";
+import { scoreOf, unitUpdate } from "../../learning/gain.ts";
+import { ratio } from "../../math/fixed_point.ts";
+import { dot } from "../../math/integers.ts";
+import { seededRandom } from "../../math/random.ts";
+import { talk } from "../../federation/talk.ts";
+import { answerLevel, askLevel } from "./level.ts";
+import { answerScore, askScore, fixedUpdate, fixedYardstick, unitRadius } from "./score.ts";
 
 const random = seededRandom("levels");
 const key = generateKey(512, random);
