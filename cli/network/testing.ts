@@ -21,7 +21,7 @@ import { writeKeyFiles } from "../../lib/network/keys.ts";
 import { identityOf, Log, PATIENCE_MS, rosterWith, samplesOf } from "../../lib/network/testing.ts";
 import { type RemoteUserOptions, runRemoteUser } from "../../lib/network/user.ts";
 import { decodeFrame } from "../../lib/wire/frame.ts";
-import type { RoundRecord } from "../page/mod.ts";
+import type { RoundRecord } from "../../lib/report/training/mod.ts";
 import { Workspace } from "../support/testing.ts";
 import type { RoundSummary } from "../../lib/protocol/report.ts";
 

@@ -6,7 +6,7 @@
  * @module
  */
 export { TABLE_OPTIONS, tableOptions, USER_TABLE_OPTIONS } from "../support/table_options.ts";
-export { checkPage } from "../page/mod.ts";
+export { checkPage } from "../../lib/report/training/mod.ts";
 export { Cautions } from "./cautions.ts";
 export {
   candidateSettings,

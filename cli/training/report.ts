@@ -9,7 +9,7 @@ import { DEFAULT_LEARNING } from "../../lib/learning/settings.ts";
 import { type RoundResult, type RoundSummary, summaryOf } from "../../lib/protocol/report.ts";
 import { sentForm, type Settings } from "../../lib/protocol/settings.ts";
 import { dominantUser, lopsidedClasses, smallRound } from "../../lib/weighting/entropy/cautions.ts";
-import { type RoundRecord, type Training, trainingPage } from "../page/mod.ts";
+import { type RoundRecord, type Training, trainingPage } from "../../lib/report/training/mod.ts";
 import { alignColumns, notify, print, printable } from "../support/mod.ts";
 import { Cautions } from "./cautions.ts";
 import { describeLearner } from "./learner.ts";

@@ -5,7 +5,7 @@ import { evaluateClasses, evaluateRegression } from "../../lib/learning/assessme
 import type { Dataset, Model } from "../../lib/learning/dataset.ts";
 import { evaluate, rareClassOf } from "../../lib/learning/metrics.ts";
 import { learnerOf } from "../../lib/protocol/learners.ts";
-import type { Metrics } from "../page/mod.ts";
+import type { Metrics } from "../../lib/report/training/mod.ts";
 
 /** A loss this far above the best so far is no noise. */
 const RISE = 1.02;

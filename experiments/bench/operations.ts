@@ -8,7 +8,7 @@ import { FRACTION_BITS, ONE } from "../../lib/math/fixed_point.ts";
 import { dot } from "../../lib/math/integers.ts";
 import { centred } from "../../lib/math/modular.ts";
 import { type Random, randomBelow, randomVector } from "../../lib/math/random.ts";
-import { mean } from "../harness/statistics.ts";
+import { mean } from "../../lib/report/statistics.ts";
 import type { Contest } from "./contest.ts";
 import { dotCount, encryptionCounts, powers, single } from "./counts.ts";
 import { plainDot } from "./peers.ts";

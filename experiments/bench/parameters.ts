@@ -8,7 +8,7 @@ import type { Learner } from "../../lib/learning/learner.ts";
 import { checkAgainstReference } from "../../lib/protocol/check.ts";
 import { MIN_USERS } from "../../lib/secagg/rules.ts";
 import { peakMemoryMB } from "../harness/machine.ts";
-import { formatNumber, sum } from "../harness/statistics.ts";
+import { formatNumber, sum } from "../../lib/report/statistics.ts";
 import type { Section } from "./present.ts";
 
 export const SWEEP = "parameters";

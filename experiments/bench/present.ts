@@ -1,4 +1,4 @@
-import { formatNumber, sum } from "../harness/statistics.ts";
+import { formatNumber, sum } from "../../lib/report/statistics.ts";
 import type { Count } from "./counts.ts";
 import type { Outcome } from "./run.ts";
 

@@ -1,7 +1,7 @@
 import { type Claim, judge, judgeLinear } from "../harness/claims.ts";
-import { type Figure, lineFigure, type Series, seriesOf } from "../harness/figure.ts";
+import { type Figure, lineFigure, type Series, seriesOf } from "../../lib/report/figure.ts";
 import type { Experiment, Headline } from "../harness/experiment.ts";
-import { median } from "../harness/statistics.ts";
+import { median } from "../../lib/report/statistics.ts";
 import { KEY_SIZES } from "../shared/cohort.ts";
 import { times } from "../shared/runs.ts";
 import { DESIGN, type Form, measurement, type ProofRow } from "./run.ts";

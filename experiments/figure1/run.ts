@@ -17,7 +17,7 @@ import type {
   RowOf,
 } from "../harness/measurement.ts";
 import { valuesOf } from "../harness/parameters.ts";
-import { sum } from "../harness/statistics.ts";
+import { sum } from "../../lib/report/statistics.ts";
 import { KEY_SIZES } from "../shared/cohort.ts";
 import * as declare from "../shared/parameters.ts";
 import { fastestInTurn } from "../shared/turns.ts";

@@ -1,6 +1,6 @@
 import { type Claim, judgeLinear } from "../harness/claims.ts";
 import type { Experiment } from "../harness/experiment.ts";
-import { type Figure, lineFigure, type Series, seriesOf } from "../harness/figure.ts";
+import { type Figure, lineFigure, type Series, seriesOf } from "../../lib/report/figure.ts";
 import { PAPER_SIZE } from "../shared/cohort.ts";
 import { costOf, FIRST_PHASE, type Run, runsOf } from "../shared/runs.ts";
 import { DESIGN, type FirstPhaseRow, measurement, USERS } from "./run.ts";

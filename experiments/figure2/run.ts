@@ -7,7 +7,7 @@ import type {
   RowOf,
 } from "../harness/measurement.ts";
 import { valuesOf } from "../harness/parameters.ts";
-import { sum } from "../harness/statistics.ts";
+import { sum } from "../../lib/report/statistics.ts";
 import { KEY_SIZES, type Size } from "../shared/cohort.ts";
 import { NO_DROPOUTS } from "../shared/dropouts.ts";
 import * as declare from "../shared/parameters.ts";

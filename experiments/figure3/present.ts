@@ -1,7 +1,7 @@
 import { type Claim, judge, judgeNear } from "../harness/claims.ts";
-import { type Figure, lineFigure, type Series, seriesOf } from "../harness/figure.ts";
+import { type Figure, lineFigure, type Series, seriesOf } from "../../lib/report/figure.ts";
 import type { Experiment, Headline } from "../harness/experiment.ts";
-import type { Table } from "../harness/table.ts";
+import type { Table } from "../../lib/report/table.ts";
 import { PAPER_SIZE } from "../shared/cohort.ts";
 import {
   type Cost,

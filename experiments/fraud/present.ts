@@ -1,6 +1,6 @@
 import type { Experiment, Headline } from "../harness/experiment.ts";
-import { formatNumber } from "../harness/statistics.ts";
-import type { Table } from "../harness/table.ts";
+import { formatNumber } from "../../lib/report/statistics.ts";
+import type { Table } from "../../lib/report/table.ts";
 import { aimsAtWeights } from "./attacks.ts";
 import { claims } from "./claims.ts";
 import { DEFENCES, type FraudRow, measurement, PROTOCOLS, SCALE, SPLIT_SAMPLES } from "./run.ts";

@@ -3,7 +3,7 @@ import type { Dataset, Settings } from "../../mod.ts";
 import { subset } from "../../lib/learning/dataset.ts";
 import type { Cell, Columns, Context, Measurement, RowOf } from "../harness/measurement.ts";
 import { valuesOf } from "../harness/parameters.ts";
-import { formatPercent } from "../harness/statistics.ts";
+import { formatPercent } from "../../lib/report/statistics.ts";
 import * as declare from "../shared/parameters.ts";
 import { aimsAtWeights, type Attack, ATTACKS, runAttack, usersFor } from "./attacks.ts";
 import { type Scene, TARGET } from "./plan.ts";

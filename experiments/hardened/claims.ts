@@ -1,7 +1,7 @@
 import { TOLERANCE as SAME_RESULT } from "../../lib/protocol/check.ts";
 import type { Step } from "../../mod.ts";
 import { type Claim, judge } from "../harness/claims.ts";
-import { formatNumber } from "../harness/statistics.ts";
+import { formatNumber } from "../../lib/report/statistics.ts";
 import { PAPER_FEATURES, PAPER_SIZE } from "../shared/cohort.ts";
 import { type Cost, FIRST_PHASE, times, tooFewUsers } from "../shared/runs.ts";
 import type { Protocol } from "./design.ts";

@@ -1,9 +1,9 @@
 import type { Step } from "../../mod.ts";
 import { STEPS } from "../../lib/wire/roll_call.ts";
-import { type Figure, lineFigure, seriesOf } from "../harness/figure.ts";
+import { type Figure, lineFigure, seriesOf } from "../../lib/report/figure.ts";
 import type { Experiment, Headline } from "../harness/experiment.ts";
-import { formatNumber } from "../harness/statistics.ts";
-import type { Table } from "../harness/table.ts";
+import { formatNumber } from "../../lib/report/statistics.ts";
+import type { Table } from "../../lib/report/table.ts";
 import { PAPER_SIZE } from "../shared/cohort.ts";
 import { type Cost, costOf, FIRST_PHASE, formatCost, ROUND, times } from "../shared/runs.ts";
 import { claims } from "./claims.ts";

@@ -11,7 +11,7 @@ import type {
   RowOf,
 } from "../harness/measurement.ts";
 import { valuesOf } from "../harness/parameters.ts";
-import { sum } from "../harness/statistics.ts";
+import { sum } from "../../lib/report/statistics.ts";
 import { type Cohort, drawCohort, type Size } from "../shared/cohort.ts";
 import * as declare from "../shared/parameters.ts";
 import { effortOf, passesOf, secondsOf, tracker } from "../shared/progress.ts";

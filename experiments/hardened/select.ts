@@ -1,5 +1,5 @@
 import type { Step } from "../../mod.ts";
-import { mean } from "../harness/statistics.ts";
+import { mean } from "../../lib/report/statistics.ts";
 import { type Cost, costOf, type Run, runsOf } from "../shared/runs.ts";
 import type { Protocol } from "./design.ts";
 import type { HardenedRow, Part } from "./run.ts";

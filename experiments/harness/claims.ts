@@ -1,4 +1,4 @@
-import { formatNumber, formatPercent, linearFit, type Point } from "./statistics.ts";
+import { formatNumber, formatPercent, linearFit, type Point } from "../../lib/report/statistics.ts";
 
 export const VERDICTS = ["reproduced", "not reproduced", "not comparable"] as const;
 export type Verdict = typeof VERDICTS[number];

@@ -2,7 +2,7 @@ import { hashOf } from "../../lib/crypto/hash.ts";
 import { describeInputs, type Inputs } from "./manifest.ts";
 import type { Result, Results } from "./results.ts";
 import { columnsWhere } from "./rows.ts";
-import { formatNumber, formatPercent, median } from "./statistics.ts";
+import { formatNumber, formatPercent, median } from "../../lib/report/statistics.ts";
 import { outcomeOf, type OwnedClaim } from "./tally.ts";
 import type { Check } from "./verify.ts";
 

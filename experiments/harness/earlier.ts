@@ -1,8 +1,8 @@
 // Files of an earlier edition are worded and laid out differently, but must have the same numbers.
 import * as v from "valibot";
-import { escapeHtml } from "./escape.ts";
+import { escapeHtml } from "../../lib/report/escape.ts";
 import type { Section } from "./outputs.ts";
-import { tableToHtml } from "./table.ts";
+import { tableToHtml } from "../../lib/report/table.ts";
 
 const Verdicts = v.pipe(
   v.string(),

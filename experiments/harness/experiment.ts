@@ -1,7 +1,7 @@
 import type { Claim } from "./claims.ts";
-import type { Figure } from "./figure.ts";
+import type { Figure } from "../../lib/report/figure.ts";
 import type { Cell, Measurement, Profile, Row } from "./measurement.ts";
-import type { Table } from "./table.ts";
+import type { Table } from "../../lib/report/table.ts";
 
 /** What an experiment offers for the top of the report. */
 export interface Headline {

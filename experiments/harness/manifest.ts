@@ -4,7 +4,7 @@ import { hashOf } from "../../lib/crypto/hash.ts";
 import { distinctMachines, Machine } from "./machine.ts";
 import { type Profile, PROFILES } from "./measurement.ts";
 import { describeValues } from "./parameters.ts";
-import { sum } from "./statistics.ts";
+import { sum } from "../../lib/report/statistics.ts";
 import { readJson } from "./storage.ts";
 
 export const MANIFEST = "manifest.json";

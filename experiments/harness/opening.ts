@@ -1,5 +1,5 @@
 // What the report says first, chosen from whatever the folder holds.
-import type { Figure } from "./figure.ts";
+import type { Figure } from "../../lib/report/figure.ts";
 import type { Section } from "./outputs.ts";
 import { countOutcomes, outcomeOf, type OwnedClaim } from "./tally.ts";
 

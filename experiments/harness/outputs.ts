@@ -1,12 +1,12 @@
 import * as v from "valibot";
 import type { Experiment, Headline } from "./experiment.ts";
-import type { Figure } from "./figure.ts";
+import type { Figure } from "../../lib/report/figure.ts";
 import { type Inputs, Name } from "./manifest.ts";
 import type { Result } from "./results.ts";
 import { rowsToCsv } from "./rows.ts";
 import { toJson } from "./storage.ts";
-import { figureToSvg } from "./svg.ts";
-import { type Table, tableToLatex, tableToMarkdown } from "./table.ts";
+import { figureToSvg } from "../../lib/report/svg.ts";
+import { type Table, tableToLatex, tableToMarkdown } from "../../lib/report/table.ts";
 import type { OwnedClaim } from "./tally.ts";
 
 /** An experiment as a reader sees it. */

@@ -1,13 +1,19 @@
-import { roundDiagram } from "./diagram.ts";
-import { escapeHtml as text } from "./escape.ts";
-import type { Figure } from "./figure.ts";
+import { roundDiagram } from "../../lib/report/diagram.ts";
+import { escapeHtml as text } from "../../lib/report/escape.ts";
+import type { Figure } from "../../lib/report/figure.ts";
 import { describeMachine, distinctMachines } from "./machine.ts";
 import { describeInputs, type Manifest } from "./manifest.ts";
 import { openingOf } from "./opening.ts";
 import { DATA_NOTES, type Section, sectionOf } from "./outputs.ts";
-import { captioned, definitionsHtml, offlinePage, plotHtml, tableHtml } from "./page.ts";
+import {
+  captioned,
+  definitionsHtml,
+  offlinePage,
+  plotHtml,
+  tableHtml,
+} from "../../lib/report/page.ts";
 import type { Results } from "./results.ts";
-import { formatNumber, sum } from "./statistics.ts";
+import { formatNumber, sum } from "../../lib/report/statistics.ts";
 import { countOutcomes, outcomeOf, type OwnedClaim } from "./tally.ts";
 import { TERMS } from "./terms.ts";
 

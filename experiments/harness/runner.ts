@@ -6,7 +6,7 @@ import type { Context } from "./measurement.ts";
 import { describeValues, valuesOf } from "./parameters.ts";
 import type { Result } from "./results.ts";
 import { digestOfRows, rowsFromCsv, rowsToCsv } from "./rows.ts";
-import { sum } from "./statistics.ts";
+import { sum } from "../../lib/report/statistics.ts";
 
 /** The jobs with no saved result. Given `workers`, one saved under another number does not count. */
 export async function pendingJobs(jobs: readonly Job[], workers?: number): Promise<Job[]> {

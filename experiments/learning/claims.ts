@@ -1,5 +1,5 @@
 import { type Claim, judge } from "../harness/claims.ts";
-import { formatNumber, formatPercent, mean, sum } from "../harness/statistics.ts";
+import { formatNumber, formatPercent, mean, sum } from "../../lib/report/statistics.ts";
 import { HEADLINE, type Noise } from "./design.ts";
 import type { Method } from "./methods.ts";
 import type { LearningRow } from "./run.ts";

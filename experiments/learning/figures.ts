@@ -1,5 +1,5 @@
-import { type Figure, lineFigure, type Series, seriesOf } from "../harness/figure.ts";
-import { formatPercent } from "../harness/statistics.ts";
+import { type Figure, lineFigure, type Series, seriesOf } from "../../lib/report/figure.ts";
+import { formatPercent } from "../../lib/report/statistics.ts";
 import { HEADLINE, TUNABLE } from "./design.ts";
 import { BIN_WIDTH } from "./logits.ts";
 import type { Method } from "./methods.ts";

@@ -2,7 +2,7 @@ import type { Dataset, Model } from "../../mod.ts";
 import { polynomialLoss } from "../../lib/learning/entropy.ts";
 import { logit, softplus } from "../../lib/learning/logistic.ts";
 import { DEFAULT_LEARNING } from "../../lib/learning/settings.ts";
-import { mean } from "../harness/statistics.ts";
+import { mean } from "../../lib/report/statistics.ts";
 import type { Cohort, Step } from "./methods.ts";
 
 export const BIN_WIDTH = 0.5;

@@ -8,7 +8,7 @@ import {
   weightedAverage,
 } from "../../lib/learning/reference.ts";
 import { DEFAULT_LEARNING } from "../../lib/learning/settings.ts";
-import { sum } from "../harness/statistics.ts";
+import { sum } from "../../lib/report/statistics.ts";
 
 /** Each method's α, or null where it has none. The paper gives no α, so its formulas get 1. */
 export const DEFAULT_ALPHA = {

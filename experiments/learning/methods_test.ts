@@ -4,7 +4,7 @@ import { drawFederation } from "../../lib/data/split.ts";
 import { syntheticCredit } from "../../lib/data/synthetic.ts";
 import { zeroModel } from "../../lib/learning/dataset.ts";
 import { seededRandom } from "../../lib/math/random.ts";
-import { sum } from "../harness/statistics.ts";
+import { sum } from "../../lib/report/statistics.ts";
 import { binLogits, logitsOf } from "./logits.ts";
 import { focusWeights, stepOf } from "./methods.ts";
 import { corrupt } from "./noise.ts";

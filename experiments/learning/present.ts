@@ -1,6 +1,6 @@
 import type { Experiment, Headline } from "../harness/experiment.ts";
-import { formatNumber, formatPercent, mean } from "../harness/statistics.ts";
-import type { Table } from "../harness/table.ts";
+import { formatNumber, formatPercent, mean } from "../../lib/report/statistics.ts";
+import type { Table } from "../../lib/report/table.ts";
 import { claims } from "./claims.ts";
 import { ENCRYPTED, HEADLINE, type Scale, SWEEP } from "./design.ts";
 import { figures } from "./figures.ts";

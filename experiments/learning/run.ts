@@ -4,7 +4,7 @@ import { zeroModel } from "../../lib/learning/dataset.ts";
 import { DEFAULT_LEARNING } from "../../lib/learning/settings.ts";
 import type { Cell, Columns, Context, Measurement, RowOf } from "../harness/measurement.ts";
 import { valuesOf } from "../harness/parameters.ts";
-import { sum } from "../harness/statistics.ts";
+import { sum } from "../../lib/report/statistics.ts";
 import * as declare from "../shared/parameters.ts";
 import {
   type Configuration,

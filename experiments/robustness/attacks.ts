@@ -5,7 +5,7 @@ import { zeroModel } from "../../lib/learning/dataset.ts";
 import { trainLocally } from "../../lib/learning/logistic.ts";
 import { DEFAULT_LEARNING } from "../../lib/learning/settings.ts";
 import { addScaled } from "../../lib/learning/vectors.ts";
-import { mean } from "../harness/statistics.ts";
+import { mean } from "../../lib/report/statistics.ts";
 import { adaptedUpdate } from "./adapted.ts";
 import { pooled, type Population } from "./splits.ts";
 

@@ -4,7 +4,7 @@ import { zeroModel } from "../../lib/learning/dataset.ts";
 import { scoreOf } from "../../lib/learning/gain.ts";
 import { dot, median, norm } from "../../lib/learning/vectors.ts";
 import { seededRandom } from "../../lib/math/random.ts";
-import { mean } from "../harness/statistics.ts";
+import { mean } from "../../lib/report/statistics.ts";
 import { mostHarmful } from "./adapted.ts";
 import { corrupt, updatesOf } from "./attacks.ts";
 import { EVERY_ATTACK } from "./design.ts";

@@ -1,6 +1,6 @@
 import { type Claim, judge } from "../harness/claims.ts";
 import type { Profile } from "../harness/measurement.ts";
-import { formatNumber, sum } from "../harness/statistics.ts";
+import { formatNumber, sum } from "../../lib/report/statistics.ts";
 import { TARGETS, USUAL } from "./design.ts";
 import type { RobustnessRow } from "./run.ts";
 import {

@@ -1,4 +1,4 @@
-import { barFigure, type Figure } from "../harness/figure.ts";
+import { barFigure, type Figure } from "../../lib/report/figure.ts";
 import type { Headline } from "../harness/experiment.ts";
 import { CLEAR_HARM } from "./claims.ts";
 import { USUAL } from "./design.ts";

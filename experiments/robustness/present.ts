@@ -1,6 +1,6 @@
 import type { Experiment } from "../harness/experiment.ts";
-import { formatNumber, formatPercent } from "../harness/statistics.ts";
-import type { Table } from "../harness/table.ts";
+import { formatNumber, formatPercent } from "../../lib/report/statistics.ts";
+import type { Table } from "../../lib/report/table.ts";
 import { claims } from "./claims.ts";
 import { ENCRYPTED, SCALES, TARGETS, USUAL } from "./design.ts";
 import { figures } from "./figures.ts";

@@ -6,7 +6,7 @@ import { LOGISTIC } from "../../lib/learning/logistic.ts";
 import { weightedAverage, weightsOf } from "../../lib/learning/reference.ts";
 import { DEFAULT_LEARNING } from "../../lib/learning/settings.ts";
 import { addScaled, dot, median, norm } from "../../lib/learning/vectors.ts";
-import { mean, sum } from "../harness/statistics.ts";
+import { mean, sum } from "../../lib/report/statistics.ts";
 import { focusWeights, summedLoss } from "../learning/methods.ts";
 import { type Cohort, updateOn } from "./attacks.ts";
 

@@ -1,7 +1,7 @@
 import { seededRandom } from "../../data.ts";
 import type { Cell, Columns, Context, Measurement, RowOf } from "../harness/measurement.ts";
 import { valuesOf } from "../harness/parameters.ts";
-import { sum } from "../harness/statistics.ts";
+import { sum } from "../../lib/report/statistics.ts";
 import * as declare from "../shared/parameters.ts";
 import { type Attack, corrupt } from "./attacks.ts";
 import { playBlocks } from "./blocks.ts";

@@ -1,5 +1,5 @@
 // The views of robustness.csv that its figures, tables and claims share.
-import { mean } from "../harness/statistics.ts";
+import { mean } from "../../lib/report/statistics.ts";
 import { type Attack, ATTACKS } from "./attacks.ts";
 import type { Conditions } from "./design.ts";
 import { RULE_NAMES } from "./rules.ts";

@@ -4,7 +4,7 @@ import { type Dataset, evaluate, InputError } from "../../mod.ts";
 import { subset } from "../../lib/learning/dataset.ts";
 import type { NamedDataset } from "../../lib/data/split.ts";
 import { shuffled } from "../../lib/math/random.ts";
-import { mean } from "../harness/statistics.ts";
+import { mean } from "../../lib/report/statistics.ts";
 import type { Attack } from "./attacks.ts";
 import { EVERY_ATTACK } from "./design.ts";
 import { RULE_NAMES } from "./rules.ts";

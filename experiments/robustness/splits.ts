@@ -3,7 +3,7 @@ import type { Random } from "../../data.ts";
 import { applyScaling, type Dataset, fitScaling, InputError } from "../../mod.ts";
 import { subset } from "../../lib/learning/dataset.ts";
 import { randomFraction, shuffled } from "../../lib/math/random.ts";
-import { mean, sum } from "../harness/statistics.ts";
+import { mean, sum } from "../../lib/report/statistics.ts";
 
 export const SPLITS = {
   even: "even",

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { seededRandom } from "../../lib/math/random.ts";
-import { mean, sum } from "../harness/statistics.ts";
+import { mean, sum } from "../../lib/report/statistics.ts";
 import { dealSites } from "./sites.ts";
 import { deal, pooled, populate, SPLITS } from "./splits.ts";
 

@@ -1,7 +1,7 @@
 import type { Random } from "../../data.ts";
 import type { Dataset, Model } from "../../mod.ts";
 import { zeroModel } from "../../lib/learning/dataset.ts";
-import { sum } from "../harness/statistics.ts";
+import { sum } from "../../lib/report/statistics.ts";
 import { summedLoss } from "../learning/methods.ts";
 import { type Attack, type Cohort, corrupt, trainAlone, updatesOf } from "./attacks.ts";
 import { type RuleName, RULES, type Step } from "./rules.ts";

@@ -1,5 +1,5 @@
 import type { Step } from "../../mod.ts";
-import { formatNumber, sum } from "../harness/statistics.ts";
+import { formatNumber, sum } from "../../lib/report/statistics.ts";
 import { PAPER_SIZE, type Size } from "./cohort.ts";
 import { COST_COLUMNS, type StepRow } from "./step_rows.ts";
 

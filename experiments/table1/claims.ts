@@ -1,5 +1,5 @@
 import { type Claim, judge, judgeNear } from "../harness/claims.ts";
-import { formatPercent, mean } from "../harness/statistics.ts";
+import { formatPercent, mean } from "../../lib/report/statistics.ts";
 import { costOf, type Run, times, TOLERANCE, tooFewUsers } from "../shared/runs.ts";
 import type { SchemeRow } from "../shared/schemes.ts";
 import { type Column, COLUMNS, published, stepsOf } from "./published.ts";

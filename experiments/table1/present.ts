@@ -1,6 +1,6 @@
 import type { Step } from "../../mod.ts";
 import type { Experiment, Headline } from "../harness/experiment.ts";
-import type { Table } from "../harness/table.ts";
+import type { Table } from "../../lib/report/table.ts";
 import {
   costOf,
   describeSize,

@@ -1,5 +1,5 @@
-import { formatNumber } from "../harness/statistics.ts";
-import type { Table } from "../harness/table.ts";
+import { formatNumber } from "../../lib/report/statistics.ts";
+import type { Table } from "../../lib/report/table.ts";
 import { PAPER_SIZE } from "../shared/cohort.ts";
 import { NO_DROPOUTS } from "../shared/dropouts.ts";
 import { costOf, type Run } from "../shared/runs.ts";

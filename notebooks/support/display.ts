@@ -2,11 +2,11 @@
 import { setTimeout } from "node:timers/promises";
 import type { DataFrame } from "danfojs-node";
 import { alignColumns } from "../../cli/support/terminal.ts";
-import { escapeHtml } from "../../experiments/harness/escape.ts";
+import { escapeHtml } from "../../lib/report/escape.ts";
 import { type Figure, figureToSvg, type Table } from "../../experiments/mod.ts";
-import { formatNumber } from "../../experiments/harness/statistics.ts";
-import { titledPlot } from "../../experiments/harness/svg.ts";
-import { tableToHtml } from "../../experiments/harness/table.ts";
+import { formatNumber } from "../../lib/report/statistics.ts";
+import { titledPlot } from "../../lib/report/svg.ts";
+import { tableToHtml } from "../../lib/report/table.ts";
 
 let shown = 0;
 

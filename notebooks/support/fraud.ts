@@ -1,5 +1,5 @@
 import type { Observation, Scene } from "../../experiments/mod.ts";
-import { formatNumber } from "../../experiments/harness/statistics.ts";
+import { formatNumber } from "../../lib/report/statistics.ts";
 
 /** What the server's checks made of the attack, or what the server itself gained. */
 function consequence({ report, abort, leak, cheats }: Observation): string {

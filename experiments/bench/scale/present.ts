@@ -1,5 +1,5 @@
 import type { StepCost } from "../../../mod.ts";
-import { formatNumber, sum } from "../../harness/statistics.ts";
+import { formatNumber, sum } from "../../../lib/report/statistics.ts";
 import { type Section, times, verdict } from "../present.ts";
 import type { Measurement } from "./job.ts";
 import type { Part } from "./parts.ts";

@@ -2,7 +2,7 @@
 import { randomFraction, seededRandom } from "../../../lib/math/random.ts";
 import { judgeLinear } from "../claims.ts";
 import type { Experiment } from "../experiment.ts";
-import { seriesOf } from "../figure.ts";
+import { seriesOf } from "../../../lib/report/figure.ts";
 import type { Cell, Measurement, RowOf } from "../measurement.ts";
 
 const COLUMNS = { size: "exact", draw: "rounded", ms: "timing" } as const;

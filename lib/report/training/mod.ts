@@ -3,12 +3,12 @@
  *
  * @module
  */
-import { STAGES } from "../../experiments/harness/diagram.ts";
-import { escapeHtml } from "../../experiments/harness/escape.ts";
-import type { Figure } from "../../experiments/harness/figure.ts";
-import * as page from "../../experiments/harness/page.ts";
-import { counted } from "../../lib/data/table/messages.ts";
-import { printable } from "../support/terminal.ts";
+import { STAGES } from "../diagram.ts";
+import { escapeHtml } from "../escape.ts";
+import type { Figure } from "../figure.ts";
+import * as page from "../page.ts";
+import { counted } from "../../data/table/messages.ts";
+import { printable } from "../../../cli/support/terminal.ts";
 import { lossFigure, metricName, weightFigure } from "./figures.ts";
 import { membersOf, type Training } from "./record.ts";
 import * as tables from "./tables.ts";

@@ -1,7 +1,7 @@
-import { axisLayout, type Json } from "../../experiments/harness/axis.ts";
-import { escapeHtml } from "../../experiments/harness/escape.ts";
-import { type Figure, FONT, lineFigure } from "../../experiments/harness/figure.ts";
-import { printable } from "../support/terminal.ts";
+import { axisLayout, type Json } from "../axis.ts";
+import { escapeHtml } from "../escape.ts";
+import { type Figure, FONT, lineFigure } from "../figure.ts";
+import { printable } from "../../../cli/support/terminal.ts";
 import type { Member, Metrics, Training } from "./record.ts";
 
 const METRIC_NAMES: Readonly<Record<string, string>> = {

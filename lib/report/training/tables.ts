@@ -1,9 +1,9 @@
-import { formatNumber, formatPercent, sum } from "../../experiments/harness/statistics.ts";
-import type { Table } from "../../experiments/harness/table.ts";
-import { counted } from "../../lib/data/table/messages.ts";
-import type { Costs, StepCost } from "../../lib/federation/meter.ts";
-import { type Step, STEPS } from "../../lib/wire/roll_call.ts";
-import { printable } from "../support/terminal.ts";
+import { formatNumber, formatPercent, sum } from "../statistics.ts";
+import type { Table } from "../table.ts";
+import { counted } from "../../data/table/messages.ts";
+import type { Costs, StepCost } from "../../federation/meter.ts";
+import { type Step, STEPS } from "../../wire/roll_call.ts";
+import { printable } from "../../../cli/support/terminal.ts";
 import { metricName } from "./figures.ts";
 import { AGGREGATED, type Member, type Training } from "./record.ts";
 

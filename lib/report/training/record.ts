@@ -1,5 +1,5 @@
-import type { Costs } from "../../lib/federation/meter.ts";
-import type { RoundSummary } from "../../lib/protocol/report.ts";
+import type { Costs } from "../../federation/meter.ts";
+import type { RoundSummary } from "../../protocol/report.ts";
 
 /** A model's scores by name, such as `loss` or `rmse`. One that is undefined on the data is null. */
 export type Metrics = Readonly<Record<string, number | null>>;

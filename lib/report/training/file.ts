@@ -1,6 +1,6 @@
 import { resolve } from "node:path";
-import { ensureWritable } from "../../lib/data/files.ts";
-import { InputError } from "../../lib/errors.ts";
+import { ensureWritable } from "../../data/files.ts";
+import { InputError } from "../../errors.ts";
 
 const OPENING = /^\s*(<!doctype html|<html|$)/i;
 
