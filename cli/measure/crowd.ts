@@ -1,7 +1,7 @@
 // Many users in one process, each with its own keys, state and connection.
 
 import { join } from "node:path";
-import { Channel } from "../../lib/federation/channel.ts";
+import { Calls } from "../../lib/federation/calls.ts";
 import { onThread, Thread } from "../../lib/federation/thread.ts";
 import { readIdentity } from "../../lib/network/keys.ts";
 import type { Outcome } from "../../lib/network/messages.ts";
@@ -63,4 +63,4 @@ export async function runCrowd(options: CrowdOptions): Promise<Outcome> {
   }
 }
 
-onThread(WORKER_NAME, (port) => new Channel(port, { runShare }));
+onThread(WORKER_NAME, (port) => new Calls(port, { runShare }));

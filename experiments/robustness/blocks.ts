@@ -1,7 +1,7 @@
 // Blocks share nothing but their rows, and none is timed, so they can run side by side.
 import { seededRandom } from "../../data.ts";
 import type { Dataset } from "../../mod.ts";
-import { Channel } from "../../lib/federation/channel.ts";
+import { Calls } from "../../lib/federation/calls.ts";
 import { type Flat, flatten, unflatten } from "../../lib/federation/shipping.ts";
 import { onThread, Thread } from "../../lib/federation/thread.ts";
 import type { Context } from "../harness/measurement.ts";
@@ -74,4 +74,4 @@ function playFlat(draw: Draw<Flat>, block: Block): Played {
   return play(convert(draw, unflatten), block);
 }
 
-onThread(THREAD_NAME, (port) => new Channel(port, { play: playFlat }));
+onThread(THREAD_NAME, (port) => new Calls(port, { play: playFlat }));

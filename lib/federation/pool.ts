@@ -1,7 +1,7 @@
 import { InputError } from "../errors.ts";
 import type { Model } from "../learning/dataset.ts";
 import type { Trainer } from "../learning/outside.ts";
-import { Channel, type Port } from "./channel.ts";
+import { Calls, type Port } from "./calls.ts";
 import type { Conversation } from "./converse.ts";
 import { type Host, LocalHost, type Recipe, type Task } from "./host.ts";
 import type { Link } from "./link.ts";
@@ -83,11 +83,11 @@ class WorkerPool implements Host {
 }
 
 function serveAsWorker(port: Port): void {
-  const host = new LocalHost((user) => (request) => channel.call("send", user, request));
-  const channel: Channel = new Channel(port, {
+  const host = new LocalHost((user) => (request) => calls.call("send", user, request));
+  const calls: Calls = new Calls(port, {
     admit: (recipes: Shipped[]) => host.admit(recipes.map(unship)),
     admitTrainees: (recipes: Shipped[]) =>
-      host.admit(recipes.map(unship), (user) => (start) => channel.call("train", user, start)),
+      host.admit(recipes.map(unship), (user) => (start) => calls.call("train", user, start)),
     run: (task: Task) => host.run(task),
     mark: () => host.mark(),
     rewind: () => host.rewind(),

@@ -1,10 +1,10 @@
-import { Channel, type Methods, type Port } from "./channel.ts";
+import { Calls, type Methods, type Port } from "./calls.ts";
 
 /**
- * A worker, and the channel to it. `module` is the caller's own `import.meta.url`, so that no
+ * A worker, and the calls to it. `module` is the caller's own `import.meta.url`, so that no
  * bundler or packager can lose the worker's code. There, {@link onThread} of the same `name` runs.
  */
-export class Thread extends Channel {
+export class Thread extends Calls {
   readonly #worker: Worker;
 
   constructor(module: string, name: string, served: Methods = {}) {

@@ -9,7 +9,7 @@ import { layerLength } from "./layers.ts";
 import type { Learner } from "./learner.ts";
 import { MAX_CLASSES, MAX_HIDDEN, MAX_PARAMETERS } from "./limits.ts";
 import { LOGISTIC } from "./logistic.ts";
-import { network } from "./network.ts";
+import { network } from "./neural.ts";
 import { oneLayer } from "./one_layer.ts";
 import { outside } from "./outside.ts";
 

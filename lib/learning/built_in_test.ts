@@ -4,7 +4,7 @@ import { toyData } from "../test_support.ts";
 import { evaluateClasses, evaluateRegression } from "./assessment.ts";
 import { builtInLearner, parameterCount } from "./built_in.ts";
 import { descend } from "./descent.ts";
-import { networkObjective } from "./network.ts";
+import { networkObjective } from "./neural.ts";
 import { oneLayerObjective } from "./one_layer.ts";
 
 function samples(seed, classes, features = 3) {

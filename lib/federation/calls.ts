@@ -16,7 +16,7 @@ type Message =
   | { id: number; error: { name: string; message: string } };
 
 /** Calls the other end's methods, and answers its calls to `served`. */
-export class Channel {
+export class Calls {
   readonly #port: Port;
   readonly #waiting = new Map<number, PromiseWithResolvers<unknown>>();
   #calls = 0;
