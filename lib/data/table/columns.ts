@@ -1,8 +1,8 @@
 import { isNumber, presentValues, tally } from "./cells.ts";
+import { type Grid, reportCell } from "./grid.ts";
 import { columnTitle, firstFew, flagWith, hint, notice, quote } from "./messages.ts";
 import { columnsNamed, isIdName, isLabelName } from "./names.ts";
-import { reportCell } from "./problems.ts";
-import type { Column, Grid, TableOptions } from "./types.ts";
+import type { Column, TableOptions } from "./types.ts";
 
 /** The part that each column plays. Those in none of these were ignored on request. */
 export interface Roles {

@@ -2,8 +2,8 @@ import { CsvError, type Options, parse } from "csv-parse/sync";
 import { InputError } from "../../errors.ts";
 import { isValue } from "./cells.ts";
 import { enforceTextLimits, HEAD_ROWS } from "./limits.ts";
-import { Rows } from "./rows.ts";
-import type { Sheet, TableOptions } from "./types.ts";
+import { Rows, type Sheet } from "./rows.ts";
+import type { TableOptions } from "./types.ts";
 
 /** In order of preference: a comma or a space may also stand inside a number. */
 const SEPARATORS = ["\t", ";", "|", ",", " "];

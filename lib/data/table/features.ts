@@ -1,13 +1,13 @@
 // Reads the feature columns. In a benchmark, the cells decide whether one is numbers or categories.
 
 import type { SourceColumn } from "../schema.ts";
-import { isNumber, presentValues, tally } from "./cells.ts";
 import { commonValues } from "./categories.ts";
+import { isNumber, presentValues, tally } from "./cells.ts";
+import { type Grid, reportCell, soundCells } from "./grid.ts";
 import { columnTitle, firstFew, flagWithList, hint, notice, quote, remedies } from "./messages.ts";
 import { columnsNamed, isPersonalName } from "./names.ts";
 import { settleNumbers, type Survey, survey } from "./numbers.ts";
-import { reportCell, soundCells } from "./problems.ts";
-import type { Cell, Column, Grid, TableOptions } from "./types.ts";
+import type { Cell, Column, TableOptions } from "./types.ts";
 
 /** A column as numbers, with NaN for a missing one; or as positions in `words`. */
 export interface Feature {

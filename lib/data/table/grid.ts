@@ -5,12 +5,26 @@ import { decodeText } from "./encoding.ts";
 import { refuseOtherText, unpacked } from "./formats.ts";
 import { findHeader } from "./header.ts";
 import { enforceLimit } from "./limits.ts";
-import { counted, firstFew, notice, quote } from "./messages.ts";
+import { columnTitle, counted, firstFew, notice, quote } from "./messages.ts";
 import { nameKey, nameOf } from "./names.ts";
 import { Problems } from "./problems.ts";
-import { extent, type Rows } from "./rows.ts";
-import type { Column, Grid, Row, Sheet, TableOptions } from "./types.ts";
+import { extent, type Rows, type Sheet } from "./rows.ts";
+import type { Cell, Column, Row, TableOptions } from "./types.ts";
 import { isWorkbook, parseWorkbook } from "./workbook.ts";
+
+/** A sheet's data rows, each with a cell under every column. */
+export interface Grid extends Omit<Sheet, "rows"> {
+  readonly columns: readonly Column[];
+  /** Whether the names are the file's own, and not `x1`, `x2`, ... */
+  readonly hasHeader: boolean;
+  readonly rowNumbers: readonly number[];
+  /** A column's cells, one for each row. They are unpacked on every call. */
+  cells(column: Column): Cell[];
+  /** Visits the same cells without holding them all. */
+  each(column: Column, visit: (cell: Cell, i: number) => void): void;
+  /** What has been found wrong with the file so far. */
+  readonly problems: Problems;
+}
 
 const SUMMARY = /^((grand )?totals?|sum|average|mean):?$/i;
 
@@ -147,4 +161,17 @@ export async function parseGrid(
     each: ({ index }, visit) => rows.each(index, body, visit),
     problems,
   };
+}
+
+/** Notes a problem with the cell at position `i` of a column. */
+export function reportCell(grid: Grid, i: number, column: Column, cause: string): void {
+  grid.problems.add(`${grid.source}, row ${grid.rowNumbers[i]}, ${columnTitle(column)}: ${cause}`);
+}
+
+/** A column's cells, or undefined once a spreadsheet's error among them is noted. */
+export function soundCells(grid: Grid, column: Column): Cell[] | undefined {
+  const cells = grid.cells(column);
+  const i = cells.findIndex(spreadsheetFault);
+  if (i < 0) return cells;
+  reportCell(grid, i, column, spreadsheetFault(cells[i])!);
 }

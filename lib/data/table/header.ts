@@ -4,8 +4,8 @@ import { isMissing, isNumber, isValue } from "./cells.ts";
 import { HEAD_ROWS } from "./limits.ts";
 import { firstFew, hint, notice } from "./messages.ts";
 import { nameKey } from "./names.ts";
-import { extent } from "./rows.ts";
-import type { Cell, Row, Sheet, TableOptions } from "./types.ts";
+import { extent, type Sheet } from "./rows.ts";
+import type { Cell, Row, TableOptions } from "./types.ts";
 
 /** Where a sheet's names and data are, among its titles and units. */
 export interface Layout {

@@ -7,9 +7,9 @@
 import { MAX_CLASSES } from "../../learning/limits.ts";
 import type { LabelCoding } from "../schema.ts";
 import { isMissing, isNumber, keyOf, presentValues, type Tally, tally, truthOf } from "./cells.ts";
+import { type Grid, reportCell, soundCells } from "./grid.ts";
 import { columnTitle, firstFew, flagWith, hint, notice, quote, remedies } from "./messages.ts";
-import { reportCell, soundCells } from "./problems.ts";
-import type { Column, Grid, TableOptions } from "./types.ts";
+import type { Column, TableOptions } from "./types.ts";
 
 /** A label column as the file has it. */
 export interface LabelCells extends ReturnType<typeof tally> {

@@ -20,14 +20,14 @@ import {
 import { type Coded, encodeCategories, fitCategories } from "./categories.ts";
 import { announceIds, announceLabel, discoverRoles, matchRoles } from "./columns.ts";
 import { discoverFeatures, type Feature, readFeatures } from "./features.ts";
-import { parseGrid } from "./grid.ts";
+import { type Grid, parseGrid } from "./grid.ts";
 import { codingWith, describeLabels, encodeLabels, fitLabels, labelCells } from "./labels.ts";
 import { LIMITS } from "./limits.ts";
 import { columnTitle, firstFew, flagWithList, notice, quote, remedies } from "./messages.ts";
 import { columnsNamed } from "./names.ts";
 import { completeSamples, type Samples } from "./samples.ts";
 import { encodeTarget, fitTarget, type TaskOptions } from "./targets.ts";
-import type { Column, Grid, TableOptions } from "./types.ts";
+import type { Column, TableOptions } from "./types.ts";
 
 export type { Schema } from "../schema.ts";
 export { LIMITS } from "./limits.ts";

@@ -1,7 +1,7 @@
 import { isMissing, type Readings, readingsOf, truthOf } from "./cells.ts";
+import { type Grid, reportCell } from "./grid.ts";
 import { hint, notice, quote } from "./messages.ts";
-import { reportCell } from "./problems.ts";
-import type { Cell, Column, Grid, TableOptions } from "./types.ts";
+import type { Cell, Column, TableOptions } from "./types.ts";
 
 type Mark = keyof Readings;
 

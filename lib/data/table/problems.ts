@@ -1,7 +1,4 @@
 import { InputError } from "../../errors.ts";
-import { spreadsheetFault } from "./cells.ts";
-import { columnTitle } from "./messages.ts";
-import type { Cell, Column, Grid } from "./types.ts";
 
 /** Several things are wrong with the input. The message has a line for each. */
 export class InputErrors extends InputError {
@@ -38,17 +35,4 @@ export class Problems {
       problems.forEach((problem) => this.add(problem));
     }
   }
-}
-
-/** Notes a problem with the cell at position `i` of a column. */
-export function reportCell(grid: Grid, i: number, column: Column, cause: string): void {
-  grid.problems.add(`${grid.source}, row ${grid.rowNumbers[i]}, ${columnTitle(column)}: ${cause}`);
-}
-
-/** A column's cells, or undefined once a spreadsheet's error among them is noted. */
-export function soundCells(grid: Grid, column: Column): Cell[] | undefined {
-  const cells = grid.cells(column);
-  const i = cells.findIndex(spreadsheetFault);
-  if (i < 0) return cells;
-  reportCell(grid, i, column, spreadsheetFault(cells[i])!);
 }

@@ -101,3 +101,12 @@ export class Rows {
     return cells;
   }
 }
+
+/** A file cut into cells, before anything is known of their meaning. */
+export interface Sheet {
+  /** What messages call the file. */
+  readonly source: string;
+  readonly rows: Rows;
+  /** Absent for a workbook. */
+  readonly separator?: string;
+}

@@ -1,8 +1,8 @@
 import type { Dataset } from "../../learning/dataset.ts";
 import type { Feature } from "./features.ts";
+import { type Grid, reportCell } from "./grid.ts";
 import { counted, firstFew, notice, quote, remedies } from "./messages.ts";
-import { reportCell } from "./problems.ts";
-import type { Grid, TableOptions } from "./types.ts";
+import type { TableOptions } from "./types.ts";
 
 /** Complete samples, and the position in the grid of each. Without a label column there are no labels. */
 export interface Samples {

@@ -7,10 +7,10 @@ import { MAX_CLASSES } from "../../learning/limits.ts";
 import { fitScaling } from "../scaling.ts";
 import type { Target } from "../schema.ts";
 import { isNumber, keyOf, presentValues, type Tally } from "./cells.ts";
+import { reportCell } from "./grid.ts";
 import type { LabelCells } from "./labels.ts";
 import { columnTitle, firstFew, flagWith, notice, quote } from "./messages.ts";
 import { settleNumbers, type Survey, survey } from "./numbers.ts";
-import { reportCell } from "./problems.ts";
 import type { TableOptions } from "./types.ts";
 
 export const TASKS = ["binary", "multiclass", "regression"] as const;

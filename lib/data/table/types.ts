@@ -1,6 +1,3 @@
-import type { Problems } from "./problems.ts";
-import type { Rows } from "./rows.ts";
-
 /** Choices for files that cannot be read without them. Each is a command-line flag too. */
 export interface TableOptions {
   /** The label column. By default the last, or the name that the other files have. */
@@ -46,29 +43,6 @@ export interface Row {
   /** As a spreadsheet would show it: from 1, counting blank rows. */
   readonly number: number;
   readonly cells: readonly Cell[];
-}
-
-/** A file cut into cells, before anything is known of their meaning. */
-export interface Sheet {
-  /** What messages call the file. */
-  readonly source: string;
-  readonly rows: Rows;
-  /** Absent for a workbook. */
-  readonly separator?: string;
-}
-
-/** A sheet's data rows, each with a cell under every column. */
-export interface Grid extends Omit<Sheet, "rows"> {
-  readonly columns: readonly Column[];
-  /** Whether the names are the file's own, and not `x1`, `x2`, ... */
-  readonly hasHeader: boolean;
-  readonly rowNumbers: readonly number[];
-  /** A column's cells, one for each row. They are unpacked on every call. */
-  cells(column: Column): Cell[];
-  /** Visits the same cells without holding them all. */
-  each(column: Column, visit: (cell: Cell, i: number) => void): void;
-  /** What has been found wrong with the file so far. */
-  readonly problems: Problems;
 }
 
 export interface Column {

@@ -4,8 +4,8 @@ import { InputError } from "../../errors.ts";
 import { UNCALCULATED } from "./cells.ts";
 import { enforceLimit, HEAD_ROWS, LIMITS } from "./limits.ts";
 import { firstFew, hint, notice, quote } from "./messages.ts";
-import { Rows } from "./rows.ts";
-import type { Cell, Sheet, TableOptions } from "./types.ts";
+import { Rows, type Sheet } from "./rows.ts";
+import type { Cell, TableOptions } from "./types.ts";
 
 const ZIP_SIGNATURE = "504b0304";
 const COMPOUND_FILE_SIGNATURE = "d0cf11e0";
