@@ -8,7 +8,7 @@
  */
 import type { Dataset, Model } from "./dataset.ts";
 import type { Learner, Schedule } from "./learner.ts";
-import { addScaled, dot, median, norm } from "./vectors.ts";
+import { addScaled, dot, median, norm, sum } from "./vectors.ts";
 
 /** A score of 1 is the most that the unit ball allows, and is cut into this many levels. */
 export const LEVELS_PER_UNIT = 8;
@@ -48,14 +48,18 @@ export interface Yardstick {
   readonly bend: readonly (readonly number[])[] | number;
 }
 
-/** The server trains on its benchmark as a user would, and measures the loss around `model`. */
+/**
+ * Measures the benchmark's loss around `model`, from which the round starts. `trained` is what the
+ * server's training on its benchmark returned. Given a schedule instead, `learner` trains here.
+ */
 export function yardstickOf(
   learner: Learner,
   model: Model,
   benchmark: Dataset,
-  schedule: Schedule,
+  trained: Model | Schedule,
 ): Yardstick {
-  const step = addScaled(learner.train(model, benchmark, schedule), -1, model);
+  const own = "steps" in trained ? learner.train(model, benchmark, trained) : trained;
+  const step = addScaled(own, -1, model);
   const radius = Math.max(RADIUS_IN_STEPS * norm(step), LEAST_RADIUS);
   if (learner.curvature && model.length <= MAX_HESSIAN_PARAMETERS) {
     const { gradient, hessian } = learner.curvature(model, benchmark);
@@ -123,9 +127,59 @@ export function moveBy(
   updates: readonly (readonly number[])[],
   weights: readonly number[],
 ): Model {
-  const total = weights.reduce((sum, weight) => sum + weight);
+  const total = sum(weights);
   return updates.reduce(
     (model, update, i) => addScaled(model, radius * weights[i] / total, update),
     start,
   );
+}
+
+/** A user who is weighed in a plain round. */
+export interface Entrant extends Omit<Contender, "level"> {
+  /** The model that its training returned. */
+  readonly trained: Model;
+  /**
+   * The level to weigh it by, if not that of its score. Under encryption a score on a boundary may
+   * fall either way, so a check of such a round goes on from the levels that were revealed.
+   */
+  readonly level?: number;
+  /** The weight that it gets in place of the rule's, as when a round is repeated. */
+  readonly keptWeight?: number;
+  /** False if it left after it was weighed. It then counts in the medians but not in the model. */
+  readonly summed?: boolean;
+}
+
+/** The outcome of a plain round. Lists are in the order of the entrants. */
+export interface PlainRound {
+  readonly scores: readonly number[];
+  /** As they were given, or else those of the scores. */
+  readonly levels: readonly number[];
+  /** What each carries into the next round. */
+  readonly standings: readonly number[];
+  /** Each one's share of the new model. They sum to 1. */
+  readonly weights: readonly number[];
+  readonly model: Model;
+}
+
+/** One round from `start` with no cryptography: clip, score, weigh and move. It trains nobody. */
+export function plainRound(
+  start: Model,
+  yardstick: Yardstick,
+  entrants: readonly Entrant[],
+): PlainRound {
+  const updates = entrants.map(({ trained }) => unitUpdate(start, trained, yardstick.radius));
+  const scores = updates.map((update) => scoreOf(update, yardstick));
+  const levels = entrants.map(({ level }, i) => level ?? levelOf(scores[i]));
+  const weighed = weigh(entrants.map((entrant, i) => ({ ...entrant, level: levels[i] })));
+  const omegas = entrants.map(({ summed = true, keptWeight }, i) =>
+    summed ? keptWeight ?? weighed[i].weight : 0
+  );
+  const total = sum(omegas);
+  return {
+    scores,
+    levels,
+    standings: weighed.map(({ standing }) => standing),
+    weights: omegas.map((omega) => omega / total),
+    model: moveBy(start, yardstick.radius, updates, omegas),
+  };
 }

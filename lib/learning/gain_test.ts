@@ -3,7 +3,7 @@ import * as fc from "fast-check";
 import { applyScaling, fitScaling } from "../data/scaling.ts";
 import { syntheticCredit } from "../data/synthetic.ts";
 import { seededRandom } from "../math/random.ts";
-import { levelOf, moveBy, scoreOf, unitUpdate, weigh, yardstickOf } from "./gain.ts";
+import { levelOf, moveBy, plainRound, scoreOf, unitUpdate, weigh, yardstickOf } from "./gain.ts";
 import { LOGISTIC } from "./logistic.ts";
 import { evaluate } from "./metrics.ts";
 import { addScaled, dot, median, norm } from "./vectors.ts";
@@ -12,6 +12,7 @@ const RAW = syntheticCredit(200, seededRandom(1));
 const BENCHMARK = applyScaling(RAW, fitScaling(RAW)).data;
 const SCHEDULE = { steps: 10, learningRate: 0.5 };
 const MODEL = LOGISTIC.train(LOGISTIC.initial(23), BENCHMARK, SCHEDULE);
+const TRAINED = LOGISTIC.train(MODEL, BENCHMARK, SCHEDULE);
 
 const vectors = fc.array(fc.integer({ min: -100, max: 100 }).map((n) => n / 100), {
   minLength: 24,
@@ -30,7 +31,7 @@ const weightsOf = (users) => weigh(users).map(({ weight }) => weight);
 const even = (levels) => levels.map((level) => ({ level, samples: 100, standing: 0 }));
 
 Deno.test("a score is the fall in the benchmark's true loss, up to one factor", async () => {
-  const yardstick = yardstickOf(LOGISTIC, MODEL, BENCHMARK, SCHEDULE);
+  const yardstick = yardstickOf(LOGISTIC, MODEL, BENCHMARK, TRAINED);
   const fall = (unit) =>
     evaluate(MODEL, BENCHMARK).loss -
     evaluate(addScaled(MODEL, yardstick.radius, unit), BENCHMARK).loss;
@@ -44,8 +45,8 @@ Deno.test("a score is the fall in the benchmark's true loss, up to one factor", 
 });
 
 Deno.test("with no Hessian, the server's own step scores best and its reverse worst", async () => {
-  const yardstick = yardstickOf({ ...LOGISTIC, curvature: undefined }, MODEL, BENCHMARK, SCHEDULE);
-  const own = unitUpdate(MODEL, LOGISTIC.train(MODEL, BENCHMARK, SCHEDULE), yardstick.radius);
+  const yardstick = yardstickOf({ ...LOGISTIC, curvature: undefined }, MODEL, BENCHMARK, TRAINED);
+  const own = unitUpdate(MODEL, TRAINED, yardstick.radius);
   await check(fc.property(vectors.filter((vector) => norm(vector) > 0), (direction) => {
     const score = scoreOf(direction.map((entry) => entry * norm(own) / norm(direction)), yardstick);
     assert.ok(score < scoreOf(own, yardstick));
@@ -55,7 +56,7 @@ Deno.test("with no Hessian, the server's own step scores best and its reverse wo
 
 Deno.test("a benchmark with nothing to learn still gives a radius and finite scores", () => {
   const flat = { rows: [[0], [0]], labels: [0, 1] };
-  const yardstick = yardstickOf(LOGISTIC, [0, 0], flat, SCHEDULE);
+  const yardstick = yardstickOf(LOGISTIC, [0, 0], flat, LOGISTIC.train([0, 0], flat, SCHEDULE));
   assert.ok(yardstick.radius > 0);
   assert.ok(Number.isFinite(scoreOf(unitUpdate([0, 0], [3, 4], yardstick.radius), yardstick)));
 });
@@ -98,4 +99,33 @@ Deno.test("one bad round takes a user's weight, and good rounds give it back by 
   assert.deepEqual(history, history.toSorted((a, b) => a - b));
   assert.ok(history[2] < history[24] / 2);
   assert.equal(history[24], weightsOf(users)[1]);
+});
+
+Deno.test("a plain round, worked by hand", () => {
+  const near = (actual, expected) =>
+    expected.forEach((value, i) => assert.ok(Math.abs(actual[i] - value) < 1e-12, `${actual}`));
+  // The server's step is (2, 0), so the radius is 3 and a score is u₀ − 0.3·|u|².
+  const learner = { train: () => assert.fail("nobody trains here") };
+  const start = [1, 1];
+  const yardstick = yardstickOf(learner, start, BENCHMARK, [3, 1]);
+  // In units of the radius the updates are (1, 0) once clipped, (0, 0.5) and (−0.5, 0).
+  const [a, b, c] = [
+    { trained: [7, 1], samples: 100, standing: 0 },
+    { trained: [1, 2.5], samples: 100, standing: 0.5 },
+    { trained: [-0.5, 1], samples: 1000, standing: 0 },
+  ];
+  const round = plainRound(start, yardstick, [a, b, c]);
+  near(round.scores, [0.7, -0.075, -0.575]);
+  assert.deepEqual(round.levels, [5, -1, -5]);
+  // 0.8·standing + level/4 is 1.25, 0.15 and −1.25, whose median is taken off.
+  near(round.standings, [1.1, 0, -1.4]);
+  // Sizes are capped at 200: 4.5·e^1.1 = 13.52, 4.5 and 9·e^−1.4 = 2.22 round to 14, 5 and 2.
+  near(round.weights, [14 / 21, 5 / 21, 2 / 21]);
+  near(round.model, [1 + 3 * 13 / 21, 1 + 3 * 2.5 / 21]);
+
+  // One level lower, a has 4.5·e^0.85 = 10.53. Though b has left, it is still the median.
+  const given = plainRound(start, yardstick, [{ ...a, level: 4 }, { ...b, summed: false }, c]);
+  near(given.weights, [11 / 13, 0, 2 / 13]);
+  const kept = plainRound(start, yardstick, [a, b, c].map((user) => ({ ...user, keptWeight: 2 })));
+  near(kept.model, [1.5, 1.5]);
 });

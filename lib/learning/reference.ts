@@ -2,6 +2,7 @@ import type { Dataset, Model } from "./dataset.ts";
 import { mutualCrossEntropy, type PlainView } from "./entropy.ts";
 import { trainLocally } from "./logistic.ts";
 import type { LearningSettings } from "./settings.ts";
+import { sum } from "./vectors.ts";
 
 /** One round in plain floating point. Lists are in the order of the users given. */
 export interface ReferenceRound {
@@ -23,12 +24,12 @@ export function weightsOf(
 ): number[] {
   const largest = Math.max(...entropies.map((entropy) => alpha / entropy));
   const omegas = entropies.map((entropy, i) => samples[i] * Math.exp(alpha / entropy - largest));
-  const total = omegas.reduce((sum, omega) => sum + omega);
+  const total = sum(omegas);
   return omegas.map((omega) => omega / total);
 }
 
 export function weightedAverage(models: readonly Model[], weights: readonly number[]): Model {
-  return models[0].map((_, j) => models.reduce((sum, model, i) => sum + weights[i] * model[j], 0));
+  return models[0].map((_, j) => sum(models.map((model, i) => weights[i] * model[j])));
 }
 
 /** What a secure round over exactly these `users` must give, computed with no cryptography. */

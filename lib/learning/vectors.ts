@@ -1,3 +1,5 @@
+// Arithmetic on lists of floating-point numbers.
+
 export function dot(a: readonly number[], b: readonly number[]): number {
   let total = 0;
   for (let j = 0; j < a.length; j++) total += a[j] * b[j];
@@ -11,6 +13,14 @@ export function norm(vector: readonly number[]): number {
 /** a + factor·b */
 export function addScaled(a: readonly number[], factor: number, b: readonly number[]): number[] {
   return a.map((value, j) => value + factor * b[j]);
+}
+
+export function sum(values: readonly number[]): number {
+  return values.reduce((total, value) => total + value, 0);
+}
+
+export function mean(values: readonly number[]): number {
+  return sum(values) / values.length;
 }
 
 export function median(values: readonly number[]): number {

@@ -1,22 +1,13 @@
+import { mean } from "../learning/vectors.ts";
+
+export { mean, median, sum } from "../learning/vectors.ts";
+
 /** A plotted value. Where it is a mean of repeats, `low` and `high` are the least and greatest. */
 export interface Point {
   readonly x: number | string;
   readonly y: number;
   readonly low?: number;
   readonly high?: number;
-}
-
-export function sum(values: readonly number[]): number {
-  return values.reduce((total, value) => total + value, 0);
-}
-
-export function mean(values: readonly number[]): number {
-  return sum(values) / values.length;
-}
-
-export function median(values: readonly number[]): number {
-  const sorted = values.toSorted((a, b) => a - b);
-  return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
 }
 
 /** One point for each distinct x, in order of appearance. Rows that share an x are repeats. */
