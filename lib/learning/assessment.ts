@@ -4,9 +4,10 @@
  * @module
  */
 import { InputError } from "../errors.ts";
-import { checkRows, isNumbers } from "./checks.ts";
-import { type Dataset, labelFault, type Model } from "./dataset.ts";
+import { checkLabels, checkRows, isNumbers } from "./checks.ts";
+import type { Dataset, Model } from "./dataset.ts";
 import type { Learner } from "./learner.ts";
+import { mean } from "./vectors.ts";
 
 /** How well a model tells classes apart. */
 export interface ClassMetrics {
@@ -28,10 +29,6 @@ export interface RegressionMetrics {
   readonly mae: number;
 }
 
-function mean(values: readonly number[]): number {
-  return values.reduce((sum, value) => sum + value, 0) / values.length;
-}
-
 /** The first of the likeliest classes. */
 export function likeliest(probabilities: readonly number[]): number {
   return probabilities.indexOf(Math.max(...probabilities));
@@ -40,10 +37,7 @@ export function likeliest(probabilities: readonly number[]): number {
 function checkedPredictions(learner: Learner, model: Model, data: Dataset): number[][] {
   if (!learner.predict) throw new InputError(`the learner ${learner.name} has no \`predict\``);
   const { length } = learner.initial(checkRows(data));
-  const fault = data.labels?.length === data.rows.length
-    ? labelFault(data, learner.classes)
-    : "needs one label for each row";
-  if (fault) throw new InputError(`the data ${fault}`);
+  checkLabels(data, learner);
   if (!isNumbers(model) || model.length !== length) {
     throw new InputError(`for this data, the model must be a list of ${length} finite numbers`);
   }

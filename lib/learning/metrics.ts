@@ -2,6 +2,7 @@ import { InputError } from "../errors.ts";
 import { checkLabels, checkRows, isNumbers } from "./checks.ts";
 import type { Dataset, Model } from "./dataset.ts";
 import { logit, softplus } from "./logistic.ts";
+import { mean, sum } from "./vectors.ts";
 
 /** How well a model predicts a set of samples. */
 export interface Metrics {
@@ -28,12 +29,10 @@ export function evaluate(model: Model, data: Dataset): Metrics {
   }
   const { rows, labels } = data;
   const logits = rows.map((row) => logit(model, row));
-  const mean = (term: (logit: number, label: number) => number): number =>
-    logits.reduce((sum, logit, i) => sum + term(logit, labels[i]), 0) / logits.length;
   return {
-    accuracy: mean((logit, label) => Number(logit > 0 === (label === 1))),
+    accuracy: mean(logits.map((logit, i) => Number(logit > 0 === (labels[i] === 1)))),
     auc: areaUnderCurve(logits, labels),
-    loss: mean((logit, label) => softplus(logit) - label * logit),
+    loss: mean(logits.map((logit, i) => softplus(logit) - labels[i] * logit)),
   };
 }
 
@@ -51,7 +50,7 @@ export interface RareClass {
 
 /** Recall and precision at probability ½, if one of the two classes is rare. */
 export function rareClassOf(model: Model, { rows, labels }: Dataset): RareClass | undefined {
-  const label = Number(2 * labels.reduce((sum, y) => sum + y, 0) <= labels.length);
+  const label = Number(2 * sum(labels) <= labels.length);
   const actual = labels.filter((y) => y === label).length;
   if (actual === 0 || actual >= RARE_SHARE * labels.length) return undefined;
   const predicted = labels.filter((_, i) => Number(logit(model, rows[i]) > 0) === label);
