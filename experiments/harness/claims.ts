@@ -1,4 +1,4 @@
-import { formatNumber, formatPercent, linearFit, type Point } from "../../lib/report/statistics.ts";
+import { formatNumber, formatPercent, mean, type Point } from "../../lib/report/statistics.ts";
 
 export const VERDICTS = ["reproduced", "not reproduced", "not comparable"] as const;
 export type Verdict = typeof VERDICTS[number];
@@ -62,6 +62,26 @@ export function judgeNear(
     criterion: `within ${formatPercent(tolerance, 0)} of the paper's value`,
     holds: Math.abs(measured - paper) <= tolerance * Math.abs(paper),
   });
+}
+
+/** A least-squares line, and the share of the variance of y that it explains. */
+interface LinearFit {
+  readonly slope: number;
+  readonly intercept: number;
+  /** R², taken as 1 where y is constant. */
+  readonly r2: number;
+}
+
+export function linearFit(points: readonly Point[]): LinearFit {
+  const [xs, ys] = [points.map(({ x }) => Number(x)), points.map(({ y }) => y)];
+  const covariance = (a: number[], b: number[]): number => {
+    const [meanA, meanB] = [mean(a), mean(b)];
+    return mean(a.map((value, i) => (value - meanA) * (b[i] - meanB)));
+  };
+  const [xx, xy, yy] = [covariance(xs, xs), covariance(xs, ys), covariance(ys, ys)];
+  if (!(xx > 0)) throw new RangeError("a line needs two distinct, numeric values of x");
+  const slope = xy / xx;
+  return { slope, intercept: mean(ys) - slope * mean(xs), r2: yy === 0 ? 1 : xy * xy / (xx * yy) };
 }
 
 // A parabola through x = 1, 2, 3, 4, 5 or x = 1, 2, 4, 8 already reaches an R² of 0.96.

@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
-import { judgeLinear, judgeNear } from "./claims.ts";
+import { formatNumber } from "../../lib/report/statistics.ts";
+import { judgeLinear, judgeNear, linearFit } from "./claims.ts";
 
 const STATEMENT = { id: "x", claim: "So.", basis: "exact" } as const;
 const curve = (f: (x: number) => number, xs = [1, 2, 3, 4, 5]) => ({
@@ -36,4 +37,15 @@ Deno.test("a figure of the paper is met within its tolerance, on either side", (
     false,
   ]);
   assert.equal(verdict(2, "too few users"), "not comparable");
+});
+
+Deno.test("the fit to Anscombe's first set is y = 3.00 + 0.500 x, with R² = 0.667", () => {
+  const xs = [10, 8, 13, 9, 11, 14, 6, 4, 12, 7, 5];
+  const ys = [8.04, 6.95, 7.58, 8.81, 8.33, 9.96, 7.24, 4.26, 10.84, 4.82, 5.68];
+  const { intercept, slope, r2 } = linearFit(xs.map((x, i) => ({ x, y: ys[i] })));
+  assert.deepEqual([intercept, slope, r2].map((value) => formatNumber(value)), [
+    "3.00",
+    "0.500",
+    "0.667",
+  ]);
 });

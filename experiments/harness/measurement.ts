@@ -1,9 +1,7 @@
 import type { Dataset } from "../../mod.ts";
-import type { Changes, Parameters } from "./parameters.ts";
+import type { Changes, Parameters, Profile } from "./parameters.ts";
 
-/** `quick` makes everything at reduced scale; `paper` at the paper's. */
-export const PROFILES = ["quick", "paper"] as const;
-export type Profile = typeof PROFILES[number];
+export { type Profile, PROFILES } from "./parameters.ts";
 
 /** What a column of each kind holds. Every kind but `timing` goes into the digest. */
 interface Kinds {

@@ -1,6 +1,9 @@
-// The sizes and settings that an experiment lets `--set` change.
+// The sizes and settings of a run: those of a profile, and those that `--set` changes.
 import { InputError } from "../../mod.ts";
-import type { Profile } from "./measurement.ts";
+
+/** `quick` makes everything at reduced scale; `paper` at the paper's. */
+export type Profile = "quick" | "paper";
+export const PROFILES: readonly Profile[] = ["quick", "paper"];
 
 /** One size or setting: a number, or a list of numbers to sweep. */
 export interface Parameter<Value extends number | readonly number[] = number | readonly number[]> {

@@ -1,5 +1,5 @@
 import { type Axis, type Figure, lineFigure } from "../../lib/report/figure.ts";
-import { heatMap } from "../../lib/report/heat_map.ts";
+import { heatMap } from "./heat_map.ts";
 import { ATTACKS } from "./attacks.ts";
 import {
   BENCHMARK_RULES,

@@ -11,7 +11,13 @@ import { activeBackend } from "../math/backends/choice.ts";
 import { concatBytes, fromBytes, packIntegers, toBytes, unpackIntegers } from "../math/bytes.ts";
 import { mod, modInverse, modPow } from "../math/modular.ts";
 import { KEY_BYTES } from "./raw_keys.ts";
-import type { Signed } from "./signature.ts";
+
+/** A signature, with what it is checked against. */
+export interface Signed {
+  readonly publicKey: Uint8Array;
+  readonly message: Uint8Array;
+  readonly signature: Uint8Array;
+}
 
 const P = 2n ** 255n - 19n;
 const BASE_ORDER = 2n ** 252n + 27742317777372353535851937790883648493n;

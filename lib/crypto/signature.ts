@@ -1,5 +1,5 @@
 import { type KeyObject, sign as nativeSign, verify as nativeVerify } from "node:crypto";
-import { leftInDoubt } from "./ed25519_lanes.ts";
+import { leftInDoubt, type Signed } from "./ed25519_lanes.ts";
 import { importPublic, importSecret, type KeyPair } from "./raw_keys.ts";
 
 export const SIGNATURE_BYTES = 64;
@@ -28,12 +28,6 @@ export function verify(publicKey: Uint8Array, message: Uint8Array, signature: Ui
   } catch {
     return false;
   }
-}
-
-export interface Signed {
-  readonly publicKey: Uint8Array;
-  readonly message: Uint8Array;
-  readonly signature: Uint8Array;
 }
 
 /** Whether {@link verify} passes all. A vector back end passes eight at a time, and refuses none. */

@@ -1,10 +1,10 @@
 /**
  * The diagram of a round, for report.html and the README. To renew the README's:
- * `deno run experiments/harness/diagram.ts > docs/round.svg`.
+ * `deno run lib/report/diagram.ts > docs/round.svg`.
  *
  * @module
  */
-import type { Step } from "../../mod.ts";
+import type { Step } from "../wire/roll_call.ts";
 import { escapeHtml } from "./escape.ts";
 import { wrapText } from "./text_metrics.ts";
 

@@ -23,26 +23,6 @@ export function pointsOf<R>(
   });
 }
 
-/** A least-squares line, and the share of the variance of y that it explains. */
-export interface LinearFit {
-  readonly slope: number;
-  readonly intercept: number;
-  /** R², taken as 1 where y is constant. */
-  readonly r2: number;
-}
-
-export function linearFit(points: readonly Point[]): LinearFit {
-  const [xs, ys] = [points.map(({ x }) => Number(x)), points.map(({ y }) => y)];
-  const covariance = (a: number[], b: number[]): number => {
-    const [meanA, meanB] = [mean(a), mean(b)];
-    return mean(a.map((value, i) => (value - meanA) * (b[i] - meanB)));
-  };
-  const [xx, xy, yy] = [covariance(xs, xs), covariance(xs, ys), covariance(ys, ys)];
-  if (!(xx > 0)) throw new RangeError("a line needs two distinct, numeric values of x");
-  const slope = xy / xx;
-  return { slope, intercept: mean(ys) - slope * mean(xs), r2: yy === 0 ? 1 : xy * xy / (xx * yy) };
-}
-
 /** `value` to so many significant digits, never rounding its whole part: 1,235, 1.20, 3.10e-9. */
 export function formatNumber(value: number, digits = 3): string {
   const size = Math.abs(value);

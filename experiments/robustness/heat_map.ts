@@ -1,6 +1,6 @@
-import type { Json } from "./axis.ts";
-import { escapeHtml } from "./escape.ts";
-import { type Figure, FONT } from "./figure.ts";
+import type { Json } from "../../lib/report/axis.ts";
+import { escapeHtml } from "../../lib/report/escape.ts";
+import { type Figure, FONT } from "../../lib/report/figure.ts";
 
 /** A grid of numbers, shaded by size. All its text is plain. */
 export interface HeatMap extends Pick<Figure, "id" | "title" | "caption"> {

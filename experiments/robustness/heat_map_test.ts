@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { JSDOM } from "jsdom";
 import { heatMap } from "./heat_map.ts";
-import { figureToSvg } from "./svg.ts";
+import { figureToSvg } from "../../lib/report/svg.ts";
 
 Deno.test({
   name: "a heat map shades each value by its step, and keeps its labels as text",
