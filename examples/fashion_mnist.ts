@@ -9,8 +9,9 @@ import { gunzipSync } from "node:zlib";
 import * as cli from "../cli/support/mod.ts";
 import { readFileWithin } from "../lib/data/files.ts";
 import { dealRows, seededRandom } from "../data.ts";
-import * as gain from "../lib/learning/gain.ts";
+import { plainRound, yardstickOf } from "../lib/learning/gain.ts";
 import { weightedAverage } from "../lib/learning/reference.ts";
+import { sum } from "../lib/learning/vectors.ts";
 import * as swa from "../mod.ts";
 
 const [USERS, MISLABELLED, SAMPLES, BENCHMARK_SAMPLES] = [20, 6, 300, 500];
@@ -67,28 +68,29 @@ async function byGain(
     ? await swa.simulate({ ...parties, settings: SETTINGS, seed })
     : undefined;
   let model = learner.initial(PIXELS);
-  let weighed = users.map(() => ({ weight: 1, standing: 0 }));
-  const weigh = (levels: number[]): typeof weighed =>
-    gain.weigh(levels.map((level, i) => ({ ...weighed[i], level, samples: SAMPLES })));
+  let standings: readonly number[] = users.map(() => 0);
+  const train = (data: swa.Dataset): swa.Model => learner.train(model, data, SETTINGS);
 
   for (let round = 1; round <= rounds; round++) {
-    let how = "in the clear";
-    if (round <= encrypted) {
-      const result = await simulation!.round();
-      const inputs = { ...parties, globalModel: model, settings: SETTINGS };
-      const error = swa.checkAgainstReference(result, inputs);
-      how = `encrypted, ${error.toExponential(1)} from plaintext`;
-      [model, weighed] = [result.model, weigh(result.users.map(({ level }) => level!))];
-    } else {
-      const yardstick = gain.yardstickOf(learner, model, benchmark, SETTINGS);
-      const updates = users.map(({ data }) =>
-        gain.unitUpdate(model, learner.train(model, data, SETTINGS), yardstick.radius)
-      );
-      weighed = weigh(updates.map((update) => gain.levelOf(gain.scoreOf(update, yardstick))));
-      model = gain.moveBy(model, yardstick.radius, updates, weighed.map(({ weight }) => weight));
-    }
-    const total = (some: typeof weighed): number => some.reduce((sum, u) => sum + u.weight, 0);
-    const share = 100 * total(weighed.slice(0, MISLABELLED)) / total(weighed);
+    const secure = round <= encrypted ? await simulation!.round() : undefined;
+    // An encrypted round is also run in the clear, from its levels, to keep the standings.
+    const plain = plainRound(
+      model,
+      yardstickOf(learner, model, benchmark, train(benchmark)),
+      users.map(({ data }, i) => ({
+        trained: train(data),
+        samples: SAMPLES,
+        standing: standings[i],
+        level: secure?.users[i].level ?? undefined,
+      })),
+    );
+    const error = secure &&
+      swa.checkAgainstReference(secure, { ...parties, globalModel: model, settings: SETTINGS });
+    const how = error === undefined
+      ? "in the clear"
+      : `encrypted, ${error.toExponential(1)} from plaintext`;
+    [model, standings] = [(secure ?? plain).model, plain.standings];
+    const share = 100 * sum(plain.weights.slice(0, MISLABELLED));
     cli.print(`Round ${round} (${how}): the mislabelled hold ${share.toFixed(1)}% of the weight`);
   }
   return model;

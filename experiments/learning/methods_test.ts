@@ -6,8 +6,9 @@ import { zeroModel } from "../../lib/learning/dataset.ts";
 import { seededRandom } from "../../lib/math/random.ts";
 import { sum } from "../../lib/report/statistics.ts";
 import { binLogits, logitsOf } from "./logits.ts";
-import { focusWeights, stepOf } from "./methods.ts";
+import { stepOf } from "./methods.ts";
 import { corrupt } from "./noise.ts";
+import { focusWeights } from "./weightings.ts";
 
 const random = seededRandom(1);
 const SIZES = { users: 10, samples: 40, benchmarkSamples: 30, testSamples: 10 };

@@ -1,10 +1,9 @@
 // Bad users who know the rule and the benchmark, and so can compute their own level.
 import type { Dataset, Model } from "../../mod.ts";
 import {
-  levelOf,
   LEVELS_PER_UNIT,
+  plainRound,
   scoreOf,
-  unitUpdate,
   type Yardstick,
   yardstickOf,
 } from "../../lib/learning/gain.ts";
@@ -18,6 +17,16 @@ const ASCENT_STEPS = 25;
 const BISECTIONS = 10;
 /** Keeps a score clear of its level's lower end. */
 const MARGIN = 0.005;
+
+/** What the server scores by in a round that starts from `model`. */
+export function yardstickAt(model: Model, benchmark: Dataset): Yardstick {
+  return yardstickOf(
+    LOGISTIC,
+    model,
+    benchmark,
+    LOGISTIC.train(model, benchmark, DEFAULT_LEARNING),
+  );
+}
 
 /** The vector of the unit ball that goes furthest along `harm` and still scores `least`. */
 export function mostHarmful(harm: Model, yardstick: Yardstick, least: number): Model {
@@ -59,11 +68,10 @@ export function adaptedUpdate(
   benchmark: Dataset,
   good: readonly Model[],
 ): Model {
-  const yardstick = yardstickOf(LOGISTIC, model, benchmark, DEFAULT_LEARNING);
-  const origin = model.map(() => 0);
-  const levels = good.map((update) =>
-    levelOf(scoreOf(unitUpdate(origin, update, yardstick.radius), yardstick))
-  );
+  const yardstick = yardstickAt(model, benchmark);
+  // From the origin an update is the trained model. Sizes and standings have no part in a level.
+  const entrants = good.map((trained) => ({ trained, samples: 1, standing: 0 }));
+  const { levels } = plainRound(model.map(() => 0), yardstick, entrants);
   const least = (Math.ceil(median(levels)) + LEAD) / LEVELS_PER_UNIT + MARGIN;
   const error = addScaled(model, -1, ideal);
   const length = norm(error) || 1;

@@ -1,13 +1,11 @@
 // The ways of turning one round's updates into a new model, all in plaintext.
-import type { Dataset, Model } from "../../mod.ts";
-import { lossOn } from "../../lib/learning/entropy.ts";
-import * as gain from "../../lib/learning/gain.ts";
-import { LOGISTIC } from "../../lib/learning/logistic.ts";
-import { weightedAverage, weightsOf } from "../../lib/learning/reference.ts";
+import type { Model } from "../../mod.ts";
+import { type PlainRound, plainRound } from "../../lib/learning/gain.ts";
+import { weightedAverage } from "../../lib/learning/reference.ts";
 import { DEFAULT_LEARNING } from "../../lib/learning/settings.ts";
-import { addScaled, dot, median, norm } from "../../lib/learning/vectors.ts";
-import { mean, sum } from "../../lib/report/statistics.ts";
-import { focusWeights, summedLoss } from "../learning/methods.ts";
+import { addScaled, dot, mean, median, norm, sum } from "../../lib/learning/vectors.ts";
+import { weighByEntropy, type WeightingName } from "../learning/weightings.ts";
+import { yardstickAt } from "./adapted.ts";
 import { type Cohort, updateOn } from "./attacks.ts";
 
 /** One round's outcome. A rule that works coordinate by coordinate has no weights. */
@@ -30,10 +28,6 @@ function shares(amounts: readonly number[]): number[] {
 function average(model: Model, updates: readonly Model[], amounts: readonly number[]): Step {
   const weights = shares(amounts);
   return { model: addScaled(model, 1, weightedAverage(updates, weights)), weights };
-}
-
-function samplesOf({ members }: Cohort): number[] {
-  return members.map(({ samples }) => samples);
 }
 
 function byCoordinate(centre: (values: number[], bad: number) => number): Rule {
@@ -72,25 +66,15 @@ const flTrust: Rule = ({ benchmark }) => (model, updates) => {
   return average(model, scaled, scaled.map((update) => Math.max(0, dot(update, own))));
 };
 
-/** Weights from E = LS + LL (§2.3). `total` sums a loss; a `mean` E divides by the rows. */
-function byEntropy(
-  total: (model: Model, data: Dataset) => number,
-  reduction: "mean" | "sum",
-  weigh: (samples: number[], entropies: number[], cohort: Cohort) => number[],
-): Rule {
-  const loss = (model: Model, data: Dataset, samples = data.rows.length): number =>
-    total(model, data) / data.rows.length * (reduction === "sum" ? samples : 1);
+function byEntropy(name: WeightingName, alphaFor: (cohort: Cohort) => number): Rule {
   return (cohort) => (model, updates) => {
-    const entropies = cohort.members.map(({ data, samples }, i) =>
-      loss(addScaled(model, 1, updates[i]), cohort.benchmark) + loss(model, data, samples)
-    );
-    return average(model, updates, weigh(samplesOf(cohort), entropies, cohort));
+    const users = cohort.members.map((member, i) => ({
+      ...member,
+      trained: addScaled(model, 1, updates[i]),
+    }));
+    const { weights } = weighByEntropy(name, alphaFor(cohort), model, cohort.benchmark, users);
+    return average(model, updates, weights);
   };
-}
-
-function polynomial(loss: "binary" | "one-sided"): (model: Model, data: Dataset) => number {
-  const settings = { ...DEFAULT_LEARNING, loss, reduction: "sum" } as const;
-  return (model, data) => lossOn(model, data, settings);
 }
 
 /** A summed E needs an α that grows with its terms. With α = 1, Eq. 5 would be FedAvg again. */
@@ -99,20 +83,15 @@ function printedAlpha({ benchmark, members }: Cohort): number {
 }
 
 const byGain: Rule = ({ benchmark, members }) => {
-  let standings = members.map(() => 0);
+  let last: PlainRound | undefined;
   return (model, updates) => {
-    const yardstick = gain.yardstickOf(LOGISTIC, model, benchmark, DEFAULT_LEARNING);
-    const units = updates.map((update) =>
-      gain.unitUpdate(model, addScaled(model, 1, update), yardstick.radius)
-    );
-    const levels = units.map((unit) => gain.levelOf(gain.scoreOf(unit, yardstick)));
-    const weighed = gain.weigh(
-      members.map(({ samples }, i) => ({ level: levels[i], samples, standing: standings[i] })),
-    );
-    standings = weighed.map(({ standing }) => standing);
-    const weights = weighed.map(({ weight }) => weight);
-    const moved = gain.moveBy(model, yardstick.radius, units, weights);
-    return { model: moved, weights: shares(weights), levels };
+    const entrants = members.map(({ samples }, i) => ({
+      trained: addScaled(model, 1, updates[i]),
+      samples,
+      standing: last?.standings[i] ?? 0,
+    }));
+    last = plainRound(model, yardstickAt(model, benchmark), entrants);
+    return last;
   };
 };
 
@@ -132,32 +111,19 @@ export type RuleName =
 export const RULES: Readonly<Record<RuleName, { name: string; start: Rule }>> = {
   fedavg: {
     name: "FedAvg",
-    start: (cohort) => (model, updates) => average(model, updates, samplesOf(cohort)),
+    start: ({ members }) => (model, updates) =>
+      average(model, updates, members.map(({ samples }) => samples)),
   },
   median: { name: "Median", start: byCoordinate(median) },
   trimmed: { name: "Trimmed mean", start: byCoordinate(trimmedMean) },
   krum: { name: "Krum", start: krum(() => 1) },
   "multi-krum": { name: "Multi-Krum", start: krum((good) => good) },
   fltrust: { name: "FLTrust", start: flTrust },
-  focus: {
-    name: "FOCUS",
-    start: byEntropy(summedLoss, "sum", (samples, sums) => focusWeights(samples, sums, 1)),
-  },
-  printed: {
-    name: "Eq. 5 as printed",
-    start: byEntropy(
-      polynomial("one-sided"),
-      "sum",
-      (samples, sums, cohort) => weightsOf(samples, sums, printedAlpha(cohort)),
-    ),
-  },
+  focus: { name: "FOCUS", start: byEntropy("focus", () => 1) },
+  printed: { name: "Eq. 5 as printed", start: byEntropy("printed", printedAlpha) },
   "cross-entropy": {
     name: "Our cross-entropy",
-    start: byEntropy(
-      polynomial("binary"),
-      "mean",
-      (samples, means) => weightsOf(samples, means, DEFAULT_LEARNING.alpha),
-    ),
+    start: byEntropy("default", () => DEFAULT_LEARNING.alpha),
   },
   gain: { name: "gain", start: byGain },
 };

@@ -1,6 +1,8 @@
 import assert from "node:assert/strict";
 import { syntheticCredit } from "../../lib/data/synthetic.ts";
 import { zeroModel } from "../../lib/learning/dataset.ts";
+import { referenceRound } from "../../lib/learning/reference.ts";
+import { DEFAULT_LEARNING } from "../../lib/learning/settings.ts";
 import { seededRandom } from "../../lib/math/random.ts";
 import { stepOf } from "../learning/methods.ts";
 import { corrupt, updateOn } from "./attacks.ts";
@@ -45,17 +47,19 @@ Deno.test("an inflated count weighs as the repeated rows do in the paper's own r
   const holdings = deal(syntheticCredit(400, random), "even", { users: 4, samples: 10 }, random);
   const cohort = corrupt(populate(holdings, 30), "inflated", 1, random);
   const users = cohort.members.map(({ data }, i) => pooled(new Array(i ? 1 : 200).fill(data)));
-  for (
-    const [rule, method, alpha] of [
-      ["fedavg", "fedavg", 0],
-      ["focus", "focus", 1],
-      ["printed", "printed", 30 + 10],
-      ["cross-entropy", "default", 5],
-    ]
-  ) {
+  const reference = (changes) => (model) =>
+    referenceRound(model, cohort.benchmark, users, { ...DEFAULT_LEARNING, ...changes });
+  const rounds = {
+    fedavg: reference({ alpha: 0 }),
+    // The library has no FOCUS.
+    focus: (model) => stepOf("focus", 1, model, { ...cohort, users }),
+    printed: reference({ alpha: 30 + 10, reduction: "sum", loss: "one-sided" }),
+    "cross-entropy": reference({}),
+  };
+  for (const [rule, round] of Object.entries(rounds)) {
     let model = zeroModel(cohort.benchmark);
     for (const step of trainUnder(rule, cohort, 2)) {
-      ({ model } = stepOf(method, alpha, model, { ...cohort, users }));
+      ({ model } = round(model));
       close(step.model, model);
     }
   }

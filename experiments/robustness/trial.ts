@@ -2,7 +2,7 @@ import type { Random } from "../../data.ts";
 import type { Dataset, Model } from "../../mod.ts";
 import { zeroModel } from "../../lib/learning/dataset.ts";
 import { sum } from "../../lib/report/statistics.ts";
-import { summedLoss } from "../learning/methods.ts";
+import { summedLoss } from "../learning/weightings.ts";
 import { type Attack, type Cohort, corrupt, trainAlone, updatesOf } from "./attacks.ts";
 import { type RuleName, RULES, type Step } from "./rules.ts";
 import type { Population } from "./splits.ts";
