@@ -10,6 +10,25 @@ export interface Slope {
 /** What a learner minimises. */
 export type Objective = (model: Float64Array, data: Dataset) => Slope;
 
+/**
+ * Gives a function that adds one row's gradient at `model` to `gradient`. It keeps nothing from one
+ * row to the next, which lib/privacy relies on.
+ */
+export type RowGradient<Result = void> = (
+  model: Float64Array,
+  gradient: Float64Array,
+) => (row: readonly number[], label: number) => Result;
+
+/** The mean over the rows, from a row's gradient that also gives the row's loss. */
+export function meanOver(rowGradient: RowGradient<number>): Objective {
+  return (model, { rows, labels }) => {
+    const gradient = new Float64Array(model.length);
+    const add = rowGradient(model, gradient);
+    const loss = rows.reduce((sum, row, i) => sum + add(row, labels[i]), 0);
+    return { loss: loss / rows.length, gradient: gradient.map((sum) => sum / rows.length) };
+  };
+}
+
 /** The share of the fall promised by the gradient that a step must achieve (Armijo's condition). */
 const SUFFICIENT_FALL = 0.25;
 /** With this many halvings, what is left of the fall is rounding. */

@@ -1,4 +1,6 @@
 import type { Dataset, Model } from "./dataset.ts";
+import type { RowGradient } from "./descent.ts";
+import { addToGradient, applyLayer } from "./layers.ts";
 import type { Curvature, Learner, Schedule } from "./learner.ts";
 
 /** θ·x, with the bias. */
@@ -16,6 +18,15 @@ export function sigmoid(logit: number): number {
 export function softplus(logit: number): number {
   return Math.max(logit, 0) + Math.log1p(Math.exp(-Math.abs(logit)));
 }
+
+export const logisticGradient: RowGradient = (model, gradient) => {
+  const output = new Float64Array(1);
+  return (row, label) => {
+    applyLayer(model, row, output);
+    output[0] = sigmoid(output[0]) - label;
+    addToGradient(gradient, row, output);
+  };
+};
 
 /** The gradient of the summed cross-entropy. */
 function summedGradient(model: Float64Array, { rows, labels }: Dataset): Float64Array {

@@ -4,7 +4,7 @@
  * @module
  */
 import { seededRandom } from "../math/random.ts";
-import { descend, type Objective } from "./descent.ts";
+import { descend, meanOver, type Objective, type RowGradient } from "./descent.ts";
 import { addToGradient, applyLayer, headFor, layerLength } from "./layers.ts";
 import type { Learner } from "./learner.ts";
 
@@ -13,17 +13,16 @@ function activate(layer: ArrayLike<number>, row: readonly number[], units: Float
   for (let unit = 0; unit < units.length; unit++) units[unit] = Math.tanh(units[unit]);
 }
 
-export function networkObjective(hidden: number, classes: number | undefined): Objective {
+export function networkGradient(hidden: number, classes: number | undefined): RowGradient<number> {
   const head = headFor(classes);
-  return (model, { rows, labels }) => {
-    const [gradient, split] = [new Float64Array(model.length), layerLength(rows[0].length, hidden)];
+  return (model, gradient) => {
+    const split = model.length - layerLength(hidden, head.outputs);
     const [top, topGradient] = [model.subarray(split), gradient.subarray(split)];
     const [units, outputs] = [new Float64Array(hidden), new Float64Array(head.outputs)];
-    let loss = 0;
-    rows.forEach((row, i) => {
+    return (row, label) => {
       activate(model, row, units);
       applyLayer(top, units, outputs);
-      loss += head.compare(outputs, labels[i]);
+      const loss = head.compare(outputs, label);
       addToGradient(topGradient, units, outputs);
       // Each unit's value gives way to the loss's derivative by its input.
       for (let unit = 0; unit < hidden; unit++) {
@@ -34,9 +33,13 @@ export function networkObjective(hidden: number, classes: number | undefined): O
         units[unit] = error * (1 - units[unit] ** 2);
       }
       addToGradient(gradient, row, units);
-    });
-    return { loss: loss / rows.length, gradient: gradient.map((sum) => sum / rows.length) };
+      return loss;
+    };
   };
+}
+
+export function networkObjective(hidden: number, classes: number | undefined): Objective {
+  return meanOver(networkGradient(hidden, classes));
 }
 
 /** Glorot's uniform weights and zero biases, from a fixed seed: the first model is no secret. */

@@ -4,22 +4,25 @@
  * @module
  */
 import type { Dataset, Model } from "./dataset.ts";
-import { descend, type Objective } from "./descent.ts";
+import { descend, meanOver, type Objective, type RowGradient } from "./descent.ts";
 import { addToGradient, applyLayer, headFor, layerLength } from "./layers.ts";
 import type { Curvature, Learner } from "./learner.ts";
 
-export function oneLayerObjective(classes: number | undefined): Objective {
+export function oneLayerGradient(classes: number | undefined): RowGradient<number> {
   const head = headFor(classes);
-  return (model, { rows, labels }) => {
-    const [gradient, outputs] = [new Float64Array(model.length), new Float64Array(head.outputs)];
-    let loss = 0;
-    rows.forEach((row, i) => {
+  return (model, gradient) => {
+    const outputs = new Float64Array(head.outputs);
+    return (row, label) => {
       applyLayer(model, row, outputs);
-      loss += head.compare(outputs, labels[i]);
+      const loss = head.compare(outputs, label);
       addToGradient(gradient, row, outputs);
-    });
-    return { loss: loss / rows.length, gradient: gradient.map((sum) => sum / rows.length) };
+      return loss;
+    };
   };
+}
+
+export function oneLayerObjective(classes: number | undefined): Objective {
+  return meanOver(oneLayerGradient(classes));
 }
 
 /** Softmax regression; or, without `classes`, linear regression. */
