@@ -1,0 +1,112 @@
+/**
+ * How a user with a budget trains, worked out from public values alone. Nothing here bears on
+ * privacy, which holds for any plan: it decides how much is learnt. docs/leakage.md has the trials
+ * behind the constants.
+ *
+ * @module
+ */
+import type { LearnerDescription } from "../learning/built_in.ts";
+import type { Dataset } from "../learning/dataset.ts";
+import type { Schedule } from "../learning/learner.ts";
+import { LOGISTIC_BEND } from "../learning/rate.ts";
+import { dot } from "../learning/vectors.ts";
+
+/** The learners whose gradients can be taken row by row. */
+export type PrivateLearner = Exclude<LearnerDescription, { name: "outside" }>;
+
+/** The public values that shape one user's round. */
+export interface PrivateRound {
+  /** What this round spends. */
+  readonly rho: number;
+  /** How many such rounds the run has. It guides the plan, and is no part of the guarantee. */
+  readonly rounds: number;
+  /** ñ, the user's noisy count. */
+  readonly samples: number;
+  /** L, the length of a typical row of the benchmark. */
+  readonly rowLength: number;
+}
+
+/** A user's own schedule, and the length to which it cuts each row's gradient. */
+export interface Plan extends Schedule {
+  readonly clip: number;
+}
+
+/** The clip is L times this, times the root of the signal-to-noise ratio, from L/4 to L. */
+const CLIP_GROWTH = { logistic: 0.1, others: 0.25 };
+/** Over a run, noise may move a typical row's output by this much, divided by the loss's bend. */
+const OUTPUT_NOISE = 0.75;
+/** As many as the settings allow. */
+const MAX_STEPS = 10_000;
+/** Users must be worth this many times the benchmark's rows, by {@link tooSmallToHelp}'s measure. */
+const LEAST_WORTH = 10;
+
+/** L: the root-mean-square length of a row with its constant 1. Users are told it, to two digits. */
+export function rowLengthOf(rows: Dataset["rows"]): number {
+  const square = rows.reduce((sum, row) => sum + dot(row, row), 0) / rows.length;
+  return Number(Math.sqrt(1 + square).toPrecision(2));
+}
+
+/** The most that a row's loss bends in the model's output. */
+function bendOf(learner: PrivateLearner): number {
+  if (learner.name === "logistic") return LOGISTIC_BEND;
+  return "classes" in learner && learner.classes ? 1 / 2 : 1;
+}
+
+/**
+ * A rate that needs no line search. Logistic regression has none anyway, so its announced rate is
+ * meant as it is. One layer bends by at most bend·L², however its columns are correlated, and descent
+ * is stable below 2 over that. A network has no such bound, and goes by the wider of its layers.
+ */
+function stableRate(learner: PrivateLearner, announced: number, rowLength: number): number {
+  if (learner.name === "logistic") return announced;
+  const square = Math.max(rowLength ** 2, learner.name === "network" ? learner.hidden + 1 : 0);
+  return Math.min(announced, 2 / (bendOf(learner) * square));
+}
+
+/**
+ * The announced schedule at a stable rate, cut short where its noise would outweigh what it learns.
+ * The noise of a round grows with rate × steps, and not with the number of steps as such.
+ */
+export function planOf(
+  learner: PrivateLearner,
+  parameters: number,
+  announced: Schedule,
+  { rho, rounds, samples, rowLength }: PrivateRound,
+): Plan {
+  // The noise on each entry of a mean gradient, in clips, if the whole run were one step.
+  const noise = 1 / (Math.sqrt(2 * rho * rounds) * samples);
+  const growth = learner.name === "logistic" ? CLIP_GROWTH.logistic : CLIP_GROWTH.others;
+  const share = growth / Math.sqrt(noise * Math.sqrt(parameters));
+  const clip = rowLength * Math.min(1, Math.max(1 / 4, share));
+
+  const rate = stableRate(learner, announced.learningRate, rowLength);
+  const reach = OUTPUT_NOISE / (bendOf(learner) * rounds * noise * clip * rowLength);
+  const wanted = Math.min(announced.steps, reach / rate, MAX_STEPS);
+  // Nonsense from a server, NaN included, ends in one step.
+  if (!(wanted >= 1)) return { steps: 1, learningRate: Math.min(rate, reach), clip };
+  return { steps: Math.round(wanted), learningRate: rate, clip };
+}
+
+/** The root-mean-square length of the noise that one round adds to a user's model. */
+export function noiseLength(
+  learner: PrivateLearner,
+  parameters: number,
+  announced: Schedule,
+  round: PrivateRound,
+): number {
+  const { steps, learningRate, clip } = planOf(learner, parameters, announced, round);
+  return learningRate * steps * clip * Math.sqrt(parameters / (2 * round.rho)) / round.samples;
+}
+
+/**
+ * Whether the users are unlikely to beat the benchmark alone. Each has the ρ of its whole budget, or
+ * `Infinity` for none. It is a rule of thumb, fitted to logistic regression: good for a warning only.
+ */
+export function tooSmallToHelp(
+  users: readonly { readonly rho: number; readonly samples: number }[],
+  parameters: number,
+  benchmarkRows: number,
+): boolean {
+  const worth = users.reduce((sum, { rho, samples }) => sum + 2 * rho * samples ** 2, 0);
+  return worth / parameters < LEAST_WORTH * benchmarkRows;
+}
