@@ -30,19 +30,36 @@ export { flipBit } from "./fraud/cheats/edits.ts";
 export type { Misbehaviour } from "./fraud/misbehaviour.ts";
 export { oneCheat, type Plan, type Scene } from "./fraud/plan.ts";
 export { type Observation, observe } from "./fraud/stage.ts";
-export { type Claim, judge, judgeLinear, judgeNear } from "./harness/claims.ts";
-export type { Experiment } from "./harness/experiment.ts";
-export { barFigure, type Figure, lineFigure, seriesOf } from "../lib/report/figure.ts";
-export type { Cell, Context, Measurement, Profile, RowOf } from "./harness/measurement.ts";
+export { type Claim, judge, judgeLinear, judgeNear, type Statement } from "./harness/claims.ts";
+export type { Experiment, Headline } from "./harness/experiment.ts";
+export type { Point } from "../lib/report/statistics.ts";
+export {
+  type Axis,
+  barFigure,
+  type Figure,
+  lineFigure,
+  type Plot,
+  type Series,
+  seriesOf,
+} from "../lib/report/figure.ts";
+export type {
+  Cell,
+  Columns,
+  Context,
+  Measurement,
+  Profile,
+  Row,
+  RowOf,
+} from "./harness/measurement.ts";
 export { type Section, sectionOf } from "./harness/outputs.ts";
 export { type Changes, type Parameter, valuesOf } from "./harness/parameters.ts";
 export { reproduce, type Run } from "./harness/reproduce.ts";
-export { readResults, type Results } from "./harness/results.ts";
+export { readResults, type Result, type Results } from "./harness/results.ts";
 export { figureToSvg } from "../lib/report/svg.ts";
 export type { Table } from "../lib/report/table.ts";
 export { corrupt } from "./robustness/attacks.ts";
 export { deal, populate } from "./robustness/splits.ts";
-export { compete } from "./robustness/trial.ts";
+export { compete, type Contest, type Outcome } from "./robustness/trial.ts";
 export { outcomeOf } from "./harness/tally.ts";
 
 /** Every experiment, in the order of the report: the paper's, then this project's. */

@@ -1,7 +1,6 @@
 import { formatNumber, formatPercent, mean, type Point } from "../../lib/report/statistics.ts";
 
 export const VERDICTS = ["reproduced", "not reproduced", "not comparable"] as const;
-export type Verdict = typeof VERDICTS[number];
 
 /** What is asserted, before anything is measured. */
 export interface Statement {
@@ -23,8 +22,10 @@ export interface Statement {
 export interface Claim extends Omit<Statement, "incomparable"> {
   /** What the paper reports; "not reported" for a claim of this project's own. */
   readonly paper: string;
+  /** What this run found, with its unit. */
   readonly measured: string;
-  readonly verdict: Verdict;
+  /** Whether the criterion is met, where this run can judge it. */
+  readonly verdict: "reproduced" | "not reproduced" | "not comparable";
   /** The rule that gave the verdict, with its tolerance. */
   readonly criterion: string;
 }

@@ -21,16 +21,21 @@ export interface Headline {
 export interface Experiment<R extends Row = Row> {
   /** What `--only` takes, and the name of the CSV file. */
   readonly id: string;
+  /** Its heading in the report. */
   readonly title: string;
   /** Whether the paper has this experiment, or this project added it. */
   readonly origin: "paper" | "ours";
   /** A paragraph of plain text for the report: what is measured, and how. */
   readonly summary: string;
+  /** What computes its rows. */
   readonly measurement: Measurement<Cell, R>;
   /** The sizes that a profile runs, as in "12 users, 40 samples each". Printed on every output. */
   scale(profile: Profile): string;
+  /** Each is saved as an SVG file, and shown in the report. */
   figures?(rows: readonly R[], profile: Profile): readonly Figure[];
+  /** Each is saved as Markdown and LaTeX, and shown in the report. */
   tables?(rows: readonly R[], profile: Profile): readonly Table[];
+  /** What the rows are held against, each with its verdict. */
   claims(rows: readonly R[], profile: Profile): readonly Claim[];
   /** False if it never reads the data set, which its captions then do not name. */
   readonly usesData?: boolean;

@@ -17,7 +17,10 @@ export const Name: v.GenericSchema<string> = v.pipe(v.string(), v.regex(/^\w[\w.
 
 export const DATASETS = ["uci", "synthetic", "custom"] as const;
 
-/** What fixes every result but the timings. Results that share a folder share these. */
+/**
+ * What fixes every result but the timings. Results that share a folder share these.
+ * @internal
+ */
 export interface Inputs {
   readonly profile: Profile;
   readonly seed: number;
@@ -35,7 +38,10 @@ export interface CellCost {
   readonly workers: number;
 }
 
-/** How an experiment's CSV file came to be. `code` is the fingerprint, `digest` that of its rows. */
+/**
+ * How an experiment's CSV file came to be. `code` is the fingerprint, `digest` that of its rows.
+ * @internal
+ */
 export interface Provenance {
   readonly id: string;
   readonly scale: string;
@@ -46,7 +52,10 @@ export interface Provenance {
   readonly cells: readonly CellCost[];
 }
 
-/** manifest.json. docs/experiments.md describes each field. */
+/**
+ * manifest.json. docs/experiments.md describes each field.
+ * @internal
+ */
 export interface Manifest extends Inputs {
   readonly version: 1;
   /** How the files were worded and drawn. The first edition did not say. */

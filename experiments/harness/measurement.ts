@@ -3,7 +3,10 @@ import type { Changes, Parameters, Profile } from "./parameters.ts";
 
 export { type Profile, PROFILES } from "./parameters.ts";
 
-/** What a column of each kind holds. Every kind but `timing` goes into the digest. */
+/**
+ * What a column of each kind holds. Every kind but `timing` goes into the digest.
+ * @internal
+ */
 interface Kinds {
   text: string;
   flag: boolean;
@@ -14,6 +17,7 @@ interface Kinds {
   /** Differs from run to run: a time, an amount of memory, or anything derived from one. */
   timing: number;
 }
+/** @internal */
 export type Kind = keyof Kinds;
 
 /** The columns of an experiment's CSV file, in order. A kind ending in `?` also allows null. */
@@ -40,6 +44,7 @@ export interface Cell {
 
 /** What a cell may depend on, besides its own fields. */
 export interface Context {
+  /** The scale of the run. */
   readonly profile: Profile;
   /** What a custom run changes. `valuesOf` applies it to the parameters. */
   readonly set?: Changes;
@@ -57,6 +62,7 @@ export interface Context {
 export interface Measurement<C extends Cell = Cell, R extends Row = Row> {
   /** `import.meta.url`. A change to that file, to what it imports or to lib/ voids saved cells. */
   readonly source: string;
+  /** The name and kind of each value in a row. */
   readonly columns: Columns;
   /** The sizes and settings that `--set` may change. */
   readonly parameters?: Parameters;

@@ -11,14 +11,19 @@ import type { OwnedClaim } from "./tally.ts";
 
 /** An experiment as a reader sees it. */
 export interface Section {
+  /** The experiment that is shown. */
   readonly experiment: Experiment;
   /** The sizes that were run. */
   readonly scale: string;
   /** The scale and the data, which every figure, table and claim carries. */
   readonly note: string;
+  /** Its figures, drawn from the rows. */
   readonly figures: readonly Figure[];
+  /** Its tables. */
   readonly tables: readonly Table[];
+  /** Its claims, each with its origin. A custom run has none. */
   readonly claims: readonly OwnedClaim[];
+  /** What it offers for the top of the report. */
   readonly headline?: Headline;
 }
 
@@ -28,6 +33,7 @@ export const DATA_NOTES: Readonly<Record<Inputs["dataset"], string>> = {
   custom: "Custom data, not the paper's data set.",
 };
 
+/** One experiment's figures, tables and claims. The second argument is its folder's manifest. */
 export function sectionOf(
   { experiment, provenance, rows }: Result,
   { profile, dataset, set }: Inputs,

@@ -19,13 +19,19 @@ export interface Parameter<Value extends number | readonly number[] = number | r
   usual(profile: Profile): Value;
 }
 
-/** An experiment's parameters, by name. */
+/**
+ * An experiment's parameters, by name.
+ * @internal
+ */
 export type Parameters = Readonly<Record<string, Parameter>>;
 
 /** What a custom run changes: a value, or a list, for each parameter's name. */
 export type Changes = Readonly<Record<string, number | readonly number[]>>;
 
-/** The value of each parameter in a run. */
+/**
+ * The value of each parameter in a run.
+ * @internal
+ */
 export type ValuesOf<P extends Parameters> = {
   readonly [Name in keyof P]: ReturnType<P[Name]["usual"]>;
 };

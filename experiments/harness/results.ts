@@ -9,14 +9,19 @@ import { readIfPresent } from "./storage.ts";
 
 /** One experiment's measurements. */
 export interface Result {
+  /** The experiment that was run. */
   readonly experiment: Experiment;
+  /** Its entry in the manifest: by what code, and on what machines. */
   readonly provenance: Provenance;
+  /** The rows of its CSV file. */
   readonly rows: readonly Row[];
 }
 
 /** What a results folder holds. */
 export interface Results {
+  /** How the results were made. */
   readonly manifest: Manifest;
+  /** One for each experiment, in the order of the report. */
   readonly results: readonly Result[];
 }
 

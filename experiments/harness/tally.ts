@@ -2,7 +2,10 @@
 import { type Claim, VERDICTS } from "./claims.ts";
 import type { Experiment } from "./experiment.ts";
 
-/** A claim, and whose it is. */
+/**
+ * A claim, and whose it is.
+ * @internal
+ */
 export type OwnedClaim = Claim & Pick<Experiment, "origin">;
 
 const FINDINGS = {
@@ -16,7 +19,7 @@ const FINDINGS = {
 /** What a reader is told of a claim: the verdict on one of the paper's, and for ours what it found. */
 export function outcomeOf(
   { origin, verdict, shows }: OwnedClaim,
-): Claim["verdict"] | keyof typeof FINDINGS {
+): Claim["verdict"] | "holds" | "leak" | "weakness" | "does not hold" | "not judged" {
   if (origin === "paper") return verdict;
   if (verdict === "reproduced") return shows ?? "holds";
   return verdict === "not reproduced" ? "does not hold" : "not judged";

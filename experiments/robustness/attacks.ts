@@ -19,6 +19,7 @@ export const ATTACKS = {
   little: "a little is enough",
   adapted: "adapted to gain",
 } as const;
+/** @internal */
 export type Attack = keyof typeof ATTACKS;
 
 /** How often a user with an inflated count repeats its flipped rows. */
@@ -35,7 +36,10 @@ export interface Member {
   readonly samples: number;
 }
 
-/** A population under attack. Its first `bad` members are the bad ones. */
+/**
+ * A population under attack. Its first `bad` members are the bad ones.
+ * @internal
+ */
 export interface Cohort {
   readonly attack: Attack;
   readonly bad: number;
@@ -65,6 +69,7 @@ export function trainAlone(data: Dataset, rounds: number): Model {
   return trainLocally(zeroModel(data), data, { ...DEFAULT_LEARNING, steps });
 }
 
+/** Makes the first `bad` users follow `attack`, and changes their labels or counts as it demands. */
 export function corrupt(
   { users, benchmark }: Population,
   attack: Attack,

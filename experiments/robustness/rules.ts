@@ -95,6 +95,7 @@ const byGain: Rule = ({ benchmark, members }) => {
   };
 };
 
+/** @internal */
 export type RuleName =
   | "fedavg"
   | "median"

@@ -11,6 +11,7 @@ export const SPLITS = {
   feature: "by feature",
   rare: "rare class",
 } as const;
+/** @internal */
 export type SplitName = keyof typeof SPLITS;
 
 /** The share that the rarer class is thinned to, and how much of it the last user holds. */
@@ -21,7 +22,10 @@ const LEAST_ROWS = 5;
 /** The share of a table from which benchmarks are drawn, and the share kept for testing. */
 const HELD_SHARE = 0.3;
 
-/** The rows of one draw, not yet standardised. */
+/**
+ * The rows of one draw, not yet standardised.
+ * @internal
+ */
 export interface Holdings<Data = Dataset> {
   readonly users: readonly Data[];
   /** The rows from which the server takes its benchmark, in random order. */
@@ -29,13 +33,17 @@ export interface Holdings<Data = Dataset> {
   readonly test: Data;
 }
 
-/** Everything that a run needs, standardised by the benchmark as `train` does it. */
+/**
+ * Everything that a run needs, standardised by the benchmark as `train` does it.
+ * @internal
+ */
 export interface Population {
   readonly users: readonly Dataset[];
   readonly benchmark: Dataset;
   readonly test: Dataset;
 }
 
+/** @internal */
 export interface Sizes {
   readonly users: number;
   /** The mean rows of a user. A small table gives fewer. */
@@ -105,6 +113,7 @@ function thinned(data: Dataset, random: Random): number[] {
   return shuffled(random, [...common, ...shuffled(random, rare, kept)]);
 }
 
+/** Deals a table to the users, the server and the test: evenly, or by `label`, `feature` or `rare`. */
 export function deal(data: Dataset, split: SplitName, sizes: Sizes, random: Random): Holdings {
   const order = split === "rare" ? thinned(data, random) : shuffled(random, [...data.rows.keys()]);
   const [trusted, test, rest] = cut(order, [HELD_SHARE, HELD_SHARE, 1 - 2 * HELD_SHARE]);
@@ -137,6 +146,7 @@ function benchmarkOf(trusted: Dataset, size: number, bias: number): Dataset {
   return subset(trusted, [...zeros.slice(0, drawn.length - count), ...ones.slice(0, count)]);
 }
 
+/** Takes a benchmark of `size` rows and standardises all by it. `bias` multiplies its odds of class 1. */
 export function populate({ users, trusted, test }: Holdings, size: number, bias = 1): Population {
   const benchmark = benchmarkOf(trusted, size, bias);
   const scaling = fitScaling(benchmark);

@@ -9,6 +9,7 @@ import type { Population } from "./splits.ts";
 
 /** What the rules are held against: a server that knows the bad users, and one with no users. */
 export const REFERENCES = { "good-users": "Good users' FedAvg", benchmark: "Benchmark alone" };
+/** @internal */
 export type Contestant = RuleName | keyof typeof REFERENCES;
 
 export function nameOf(contestant: Contestant): string {
@@ -34,9 +35,13 @@ export function testLoss(model: Model, test: Dataset): number {
 
 /** How one rule or reference ended, under one attack. */
 export interface Outcome {
+  /** What the bad users did. */
   readonly attack: Attack;
+  /** The rule's name, or the reference `good-users` or `benchmark`. */
   readonly contestant: Contestant;
+  /** The model after the last round. */
   readonly model: Model;
+  /** Its mean cross-entropy on the test rows. */
   readonly loss: number;
   /** The test loss, less that of the good users' FedAvg. */
   readonly excess: number;
@@ -44,11 +49,15 @@ export interface Outcome {
   readonly badWeight: number | null;
 }
 
+/** What {@link compete} runs. docs/robustness.md describes the rules and attacks. */
 export interface Contest {
+  /** The rules of aggregation, such as `fedavg`, `median` and `gain`. */
   readonly rules: readonly RuleName[];
+  /** What the bad users do, such as `none`, `flipped` and `reversed`. */
   readonly attacks: readonly Attack[];
   /** So many of the first users are bad, under any attack but `none`. */
   readonly bad: number;
+  /** How long each rule trains. */
   readonly rounds: number;
 }
 

@@ -6,12 +6,16 @@ import { type Random, randomBelow } from "../math/random.ts";
 
 /** A Paillier public key with g = n + 1 (§2.5), and the arithmetic that it allows on ciphertexts. */
 export class PublicKey {
+  /** The modulus. */
   readonly n: bigint;
+  /** n², below which ciphertexts lie. */
   readonly nSquared: bigint;
+  /** The length of n. */
   readonly bits: number;
   /** The bytes of a residue modulo n. A ciphertext has twice as many. */
   readonly width: number;
 
+  /** The key of modulus `n`, which is not checked here. */
   constructor(n: bigint) {
     this.n = n;
     this.nSquared = n * n;
@@ -29,6 +33,7 @@ export class PublicKey {
     return powers(units, this.n, this.nSquared);
   }
 
+  /** A uniform r below n and coprime to it, as {@link encrypt} needs. */
   randomUnit(random: Random): bigint {
     for (;;) {
       const candidate = randomBelow(random, this.n);

@@ -68,12 +68,14 @@ class Half {
 
 /** A Paillier secret key. All that it does goes by the Chinese remainder theorem. */
 export class SecretKey {
+  /** The key that others encrypt with. */
   readonly publicKey: PublicKey;
   readonly #p: Half;
   readonly #q: Half;
   readonly #joinPrimes: Join;
   readonly #joinSquares: Join;
 
+  /** The key of two distinct primes. {@link generateKey} draws them. */
   constructor(p: Factor, q: Factor) {
     this.publicKey = new PublicKey(p.prime * q.prime);
     this.#p = new Half(p, q.prime);
@@ -126,6 +128,7 @@ export class SecretKey {
     return this.decryptAllBounded([ciphertext], bits, what)[0];
   }
 
+  /** {@link decryptBounded} of each. */
   decryptAllBounded(ciphertexts: readonly bigint[], bits: number, what: string): bigint[] {
     const plaintexts = bits + KAPPA + 2 <= bitLength(this.#p.prime)
       ? this.#p.decrypt(ciphertexts).map((half) => centred(half, this.#p.prime))
@@ -144,6 +147,7 @@ export class SecretKey {
     return this.nthPowers([r])[0];
   }
 
+  /** {@link nthPower} of each. */
   nthPowers(units: readonly bigint[]): bigint[] {
     return this.#joinSquares(this.#p.nthPowers(units), this.#q.nthPowers(units));
   }
@@ -153,6 +157,7 @@ export class SecretKey {
     return this.nthRoots([value])[0];
   }
 
+  /** {@link nthRoot} of each. */
   nthRoots(values: readonly bigint[]): bigint[] {
     return this.#joinPrimes(this.#p.nthRoots(values), this.#q.nthRoots(values));
   }

@@ -1,11 +1,16 @@
 import { escapeHtml } from "./escape.ts";
 
-/** A part of a Plotly specification. */
+/**
+ * A part of a Plotly specification.
+ * @internal
+ */
 export type Json = Readonly<Record<string, unknown>>;
 
+/** An axis of a plot. */
 export interface Axis {
   /** With the unit, as in "Time (ms)". */
   readonly title: string;
+  /** Whether its scale is logarithmic. */
   readonly log?: boolean;
   /** Whether a linear axis starts at zero. By default y does and x does not. */
   readonly zero?: boolean;

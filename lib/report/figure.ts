@@ -4,13 +4,17 @@ import { type Point, pointsOf } from "./statistics.ts";
 
 export type { Axis };
 
-/** A Plotly figure, saved as `<id>.svg`. The harness adds the title and the note of scale. */
+/** A Plotly figure, saved as `<id>.svg`. Whatever shows it adds the title and the caption. */
 export interface Figure {
+  /** The name of its file, without the extension. */
   readonly id: string;
+  /** Its heading. */
   readonly title: string;
   /** What a reader needs to read it, such as what the whiskers span. */
   readonly caption: string;
+  /** Plotly's traces. */
   readonly data: readonly Json[];
+  /** Plotly's layout, with the height in pixels. */
   readonly layout: Json & { readonly height: number };
 }
 
@@ -18,9 +22,11 @@ export interface Figure {
 export interface Series {
   /** The legend's entry. Series of one name in several panels share it, and their colour. */
   readonly name: string;
+  /** In the order in which they are drawn. */
   readonly points: readonly Point[];
   /** Series that name the same family share a colour and marker: tell them apart by `dash`. */
   readonly family?: string;
+  /** The style of its line, or its bars' pattern. Solid by default. */
   readonly dash?: "solid" | "dash" | "dot";
   /** Series that name different panels are drawn one above the other, each with its own y axis. */
   readonly panel?: string;
@@ -28,10 +34,13 @@ export interface Series {
 
 /** What {@link lineFigure} and {@link barFigure} draw. All its text is plain. */
 export interface Plot extends Pick<Figure, "id" | "title" | "caption"> {
+  /** The horizontal axis, which all panels share. */
   readonly x: Axis;
+  /** The vertical axis. */
   readonly y: Axis;
   /** The y axes, by panel, that differ from `y`. */
   readonly panelAxes?: Readonly<Record<string, Axis>>;
+  /** The lines or bars, in the order of the legend. */
   readonly series: readonly Series[];
 }
 
@@ -64,6 +73,7 @@ const COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9
 const MARKERS = ["circle", "square", "diamond", "triangle-up", "x", "triangle-down", "cross"];
 const MOST_MARKERS = 25;
 
+/** A line for each series, with whiskers where its points have a range. */
 export function lineFigure(plot: Plot): Figure {
   return draw(plot, ({ dash = "solid", points }, color, symbol) => ({
     type: "scatter",

@@ -4,9 +4,13 @@ export { mean, median, sum } from "../learning/vectors.ts";
 
 /** A plotted value. Where it is a mean of repeats, `low` and `high` are the least and greatest. */
 export interface Point {
+  /** A number, or the name of a group. */
   readonly x: number | string;
+  /** The value. */
   readonly y: number;
+  /** The lower end of its whisker. */
   readonly low?: number;
+  /** The upper end. */
   readonly high?: number;
 }
 

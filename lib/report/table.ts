@@ -2,11 +2,15 @@ import { escapeHtml, escapeLatex, escapeMarkdown } from "./escape.ts";
 
 /** A table of plain text, saved as `<id>.md` and `<id>.tex`. Columns of numbers align right. */
 export interface Table {
+  /** The name of its files, without the extension. */
   readonly id: string;
+  /** Its heading. */
   readonly title: string;
   /** What a reader needs to read it: units, and how it was measured. */
   readonly caption: string;
+  /** The columns' names. */
   readonly header: readonly string[];
+  /** A cell for each column, in each row. */
   readonly rows: readonly (readonly string[])[];
 }
 
