@@ -8,6 +8,7 @@ const FILES = {
   "deno.lock": "{}",
   "lib/deep/code.ts": "1\n",
   "lib/deep/code_test.ts": "2",
+  "lib/deep/README.md": "5",
   "experiments/x/run.ts": 'import "./helper.ts"; new URL("../worker.ts", import.meta.url);',
   "experiments/x/helper.ts": 'import "./run.ts";',
   "experiments/worker.ts": "3",
@@ -27,7 +28,7 @@ Deno.test("the fingerprint covers the code that computes rows, wherever it lies,
     };
     const original = await fingerprint({});
     for (const [name, text] of Object.entries(FILES)) {
-      const counts = !/_test|present|\/y\//.test(name);
+      const counts = !/_test|README|present|\/y\//.test(name);
       assert.equal(await fingerprint({ [name]: `${text};` }) !== original, counts, name);
     }
     assert.equal(await fingerprint({ "lib/deep/code.ts": "1\r\n" }), original);

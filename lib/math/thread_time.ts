@@ -1,4 +1,4 @@
-import { openLibc } from "./backends/libc.ts";
+import { openLibc } from "./backends/registers.ts";
 
 const libc = openLibc({ clock_gettime: { parameters: ["i32", "buffer"], result: "i32" } });
 /** CLOCK_THREAD_CPUTIME_ID */

@@ -1,7 +1,6 @@
 // The parts of a page that needs no network: report.html, and the page of a training.
 import { escapeHtml as text } from "./escape.ts";
 import type { Figure } from "./figure.ts";
-import { plotlySource } from "./plotly.ts";
 import { STYLE } from "./report_style.ts";
 import { sum } from "./statistics.ts";
 import { numericColumns, type Table, tableToHtml } from "./table.ts";
@@ -74,4 +73,10 @@ export function definitionsHtml(definitions: Readonly<Record<string, string>>): 
     `<dt>${text(term)}</dt><dd>${text(meaning)}</dd>`
   );
   return `<dl>${entries.join("\n")}</dl>`;
+}
+
+/** The text of Plotly's browser bundle, which draws the SVG files and is embedded in the report. */
+export async function plotlySource(): Promise<string> {
+  // Imported, as `deno install` and `deno pack` bring only the packages that some module imports.
+  return (await import("plotly.js-dist", { with: { type: "text" } })).default;
 }

@@ -1,6 +1,6 @@
 import { escapeHtml } from "./escape.ts";
 import type { Figure } from "./figure.ts";
-import { plotlySource } from "./plotly.ts";
+import { plotlySource } from "./page.ts";
 import { boxOf, wrapText } from "./text_metrics.ts";
 
 const WIDTH = 760;

@@ -10,8 +10,7 @@ import FIELD from "./field25519.h" with { type: "text" };
 import { openKernel } from "./ifma.ts";
 import KERNEL from "./kernel.c" with { type: "text" };
 import LANES from "./lanes.h" with { type: "text" };
-import { openLibc } from "./libc.ts";
-import { type Backend, environment, granted, Unavailable } from "./registers.ts";
+import { type Backend, environment, granted, openLibc, Unavailable } from "./registers.ts";
 import X25519 from "./x25519.c" with { type: "text" };
 
 const SOURCES = {
