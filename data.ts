@@ -17,11 +17,20 @@
  * @module
  */
 export { type ExperimentData, loadExperimentData } from "./lib/data/credit.ts";
-export { loadModel, type SavedModel, saveModel } from "./lib/data/model_file.ts";
-export type { Schema } from "./lib/data/schema.ts";
-export { dealRows, drawFederation, type Split, type SplitSizes } from "./lib/data/split.ts";
-export { syntheticCredit } from "./lib/data/synthetic.ts";
+export { loadModel, type SavedModel, saveModel } from "./lib/training/model_file.ts";
+export type { LabelCoding, Schema, SourceColumn, Target } from "./lib/data/schema.ts";
 export {
+  dealRows,
+  drawFederation,
+  type NamedDataset,
+  type Split,
+  type SplitSizes,
+} from "./lib/data/split.ts";
+export { syntheticCredit } from "./lib/data/synthetic.ts";
+export type { Coded, CodedColumn } from "./lib/data/table/categories.ts";
+export type { Task, TaskOptions } from "./lib/data/table/targets.ts";
+export {
+  type CodedTable,
   encodeTable,
   fitSchema,
   readCodedTable,

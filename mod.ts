@@ -22,6 +22,8 @@
  */
 export { applyScaling, fitScaling, type Scaled, type Scaling } from "./lib/data/scaling.ts";
 export type { LinearForm, Measure } from "./lib/weighting/entropy/linear.ts";
+export { InputErrors } from "./lib/data/table/problems.ts";
+export { printable } from "./lib/report/printable.ts";
 export { Abort, InputError } from "./lib/errors.ts";
 export {
   type ClassMetrics,

@@ -37,6 +37,10 @@ export {
   type Member,
   memberOf,
   readIdentity,
+  writeKeyFiles,
 } from "./lib/network/keys.ts";
-export { join, type JoinOptions, serve, type ServerOptions } from "./lib/network/parties.ts";
+export type { NetworkStepCost } from "./lib/network/costs.ts";
 export { readRoster, type Roster, rosterOf } from "./lib/network/roster.ts";
+export { join, type JoinEnding, type JoinOptions } from "./lib/training/join.ts";
+export type { PartyOptions } from "./lib/training/party.ts";
+export { serve, type ServerOptions } from "./lib/training/serve.ts";

@@ -1,5 +1,5 @@
-import { InputError } from "../lib/errors.ts";
-import { createIdentity, writeKeyFiles } from "../lib/network/keys.ts";
+import { InputError } from "../mod.ts";
+import { createIdentity, writeKeyFiles } from "../network.ts";
 import { notify, print, printable, required, runCommand, text } from "./support/mod.ts";
 
 export function main(): Promise<never> {

@@ -7,6 +7,7 @@ import { resolveSettings } from "../lib/protocol/resolve.ts";
 import { MAX_USERS, MIN_USERS } from "../lib/secagg/rules.ts";
 import { defaultWorkers } from "../lib/federation/pool.ts";
 import * as cli from "./support/mod.ts";
+import { serverUrl } from "../lib/training/party.ts";
 import { costTable } from "./network/cost_table.ts";
 import { runCrowd } from "./measure/crowd.ts";
 import * as network from "./network/options.ts";
@@ -28,7 +29,7 @@ const OPTIONS = {
   json: cli.flag("server: print one JSON object instead of tables"),
   host: network.HOST_OPTION,
   port: cli.withDefault(network.PORT_OPTION, 0),
-  timeout: cli.withDefault(network.seconds("the longest wait; users queue for their cores"), 3600),
+  timeout: cli.withDefault(cli.seconds("the longest wait; users queue for their cores"), 3600),
   workers: network.WORKERS_OPTION,
 };
 
@@ -119,7 +120,7 @@ export function main(): Promise<never> {
     resolveSettings({ protocol: flags.protocol, keyBits: flags.keyBits });
     if (flags.dir === undefined) return loopback(flags);
     if (role === "prepare") return prepare(flags, flags.dir);
-    if (role === "users") return users(flags, flags.dir, network.serverUrl(address));
+    if (role === "users") return users(flags, flags.dir, serverUrl(address));
     return server(flags, flags.dir, (url) => cli.notify(`listening on ${url}`));
   });
 }

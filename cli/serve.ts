@@ -1,32 +1,25 @@
 import { existsSync } from "node:fs";
-import { resolve } from "node:path";
-import { ensureWritable } from "../lib/data/files.ts";
-import { InputError } from "../lib/errors.ts";
-import { describeBackend } from "../lib/math/backends/choice.ts";
-import { finishedPath, tiesOf } from "../lib/network/checkpoint.ts";
-import { DEFAULT_KEY_BITS, DEFAULT_TIMEOUT_SECONDS } from "../lib/network/parties.ts";
-import { resend, serveRun } from "../lib/network/serve.ts";
-import { checkNames } from "../lib/protocol/inputs.ts";
-import { MIN_USERS } from "../lib/secagg/rules.ts";
+import { serve } from "../network.ts";
+import { CHOICES, DEFAULTS, RANGES } from "../training.ts";
 import { costTable } from "./network/cost_table.ts";
 import * as network from "./network/options.ts";
-import { findRun, onInterrupt, spareModelPath } from "./network/resume.ts";
 import * as cli from "./support/mod.ts";
-import { limitPrograms, programTrainer } from "./trainer/mod.ts";
-import * as training from "./training/mod.ts";
+import { TABLE_OPTIONS } from "./support/table_options.ts";
+import { runOptions, TRAINING_OPTIONS } from "./support/training_options.ts";
+import { runPrinter } from "./support/training_output.ts";
 
 const OPTIONS = {
   ...network.PARTY_OPTIONS,
   port: cli.required(network.PORT_OPTION),
   host: network.HOST_OPTION,
   timeout: cli.withDefault(
-    network.seconds("how long a user has for each reply"),
-    DEFAULT_TIMEOUT_SECONDS.server,
+    cli.seconds("how long a user has for each reply"),
+    DEFAULTS.serve.timeoutMs / 1000,
   ),
-  wait: network.seconds("how long to wait for users to connect (default: the timeout)"),
+  wait: cli.seconds("how long to wait for users to connect (default: the timeout)"),
   minUsers: cli.withDefault(
-    cli.integer("start no round with fewer", { min: MIN_USERS }),
-    MIN_USERS,
+    cli.integer("start no round with fewer", { min: RANGES.users.min }),
+    DEFAULTS.serve.minUsers,
   ),
   checkpoint: cli.text("FILE", "where finished rounds are kept (default: beside the key)"),
   acceptExposure: cli.flag(
@@ -35,18 +28,18 @@ const OPTIONS = {
   readmit: cli.list("NAMES", "end the pause of these users, who left proofs unfinished"),
   resend: cli.list("NAMES", "train nothing: hand the finished run's model to these users"),
   graph: cli.choice(
-    network.GRAPHS,
-    "secagg masks with everyone; secagg+ is sparse, and trusts the server more (default: secagg)",
+    CHOICES.graph,
+    `secagg masks with everyone; secagg+ is sparse, and trusts the server more (default: ${DEFAULTS.serve.graph})`,
   ),
   costs: cli.flag("print each step's time and bytes to stderr"),
-  ...training.TRAINING_OPTIONS,
-  benchmark: cli.required(training.TRAINING_OPTIONS.benchmark),
+  ...TRAINING_OPTIONS,
+  benchmark: cli.required(TRAINING_OPTIONS.benchmark),
   keyBits: cli.withDefault(
     cli.integer("the size of each user's Paillier key"),
-    DEFAULT_KEY_BITS,
+    DEFAULTS.serve.keyBits,
   ),
   workers: network.WORKERS_OPTION,
-  ...training.TABLE_OPTIONS,
+  ...TABLE_OPTIONS,
 };
 
 export function main(): Promise<never> {
@@ -57,116 +50,39 @@ export function main(): Promise<never> {
     options: OPTIONS,
     notes: "After a kill or an aborted round, the same command resumes. See docs/network.md.",
   }, async (flags) => {
-    limitPrograms(flags);
-    const chosen = training.candidateSettings(flags);
-    const { identity, roster } = await network.loadParty(flags, "server");
-    const names = roster.users.map(({ name }) => name);
-    checkNames(names);
-    const stranger = [...flags.readmit, ...flags.resend].find((name) => !names.includes(name));
-    if (stranger !== undefined) throw new InputError(`the roster has no user named "${stranger}"`);
-    if (flags.minUsers > roster.users.length) {
-      throw new InputError(
-        `--min-users is ${flags.minUsers}, but the roster has ${roster.users.length}`,
-      );
-    }
-    await training.checkOutput(flags.out, [flags.benchmark, flags.test, flags.key, flags.init]);
-    const { model, reading, unseen } = await training.startOf(flags);
-    const data = training.withLearner(
-      unseen ?? await training.loadServerData(flags.benchmark, flags.test, reading),
-      flags,
-    );
-
-    // The sparse graph comes second, for runs that began when it was the only one.
-    const candidates = chosen.map((chosen) => training.settingsFor(chosen, flags, data))
-      .flatMap((settings) =>
-        (flags.graph ? [flags.graph] : network.GRAPHS).map((graph) => ({ ...settings, graph }))
-      );
-    const { settings, checkpoint } = await findRun(
-      candidates,
-      (settings) => tiesOf(settings, roster, data, model),
-      flags,
-      flags.resend.length > 0,
-    );
-    const { path, saved: { rounds } } = checkpoint;
-    const hub = {
-      identity,
-      roster,
-      host: flags.host,
-      port: flags.port,
-      schema: data.schema,
+    const [printer, progress] = [runPrinter(flags.json), new cli.Progress()];
+    using interrupts = new DisposableStack();
+    let roundsDone = 0;
+    await serve({
+      ...runOptions(flags),
+      ...printer,
+      identity: flags.key,
+      out: flags.out ?? true,
       timeoutMs: 1000 * flags.timeout,
-      waitMs: 1000 * (flags.wait ?? flags.timeout),
-      log: cli.notify,
-      onListening(url: string): void {
+      waitMs: flags.wait && 1000 * flags.wait,
+      onListening(url) {
         cli.notify(`listening on ${url}`);
         cli.notify(`the server is process ${Deno.pid}`);
-        cli.notify(describeBackend());
       },
-    };
-    if (flags.resend.length > 0) {
-      if (rounds.length === 0) {
-        throw new InputError(
-          `there is no finished run at ${path}: add --resend to the command that ran it`,
+      onBegin(beginning) {
+        const path = beginning.checkpoint!;
+        roundsDone = beginning.roundsDone;
+        interrupts.use(
+          cli.onInterrupt(() =>
+            existsSync(path)
+              ? `stopped with ${roundsDone} of ${flags.rounds} rounds done. The checkpoint is ${path}, and the same command resumes`
+              : "stopped before any round was done. The same command starts again"
+          ),
         );
-      }
-      return await resend(
-        hub,
-        { rounds: rounds.length, model: rounds.at(-1)!.model },
-        flags.resend,
-      );
-    }
-    if (flags.out !== undefined && resolve(flags.out) === resolve(path)) {
-      throw new InputError("--out and --checkpoint must be different files");
-    }
-    if (rounds.length > flags.rounds) {
-      throw new InputError(
-        `${path} already holds ${rounds.length} rounds: raise --rounds, or remove it`,
-      );
-    }
-    await ensureWritable(path);
-
-    const progress = new cli.Progress();
-    const out = flags.out ?? spareModelPath(path, unseen ? "npy" : "json");
-    await training.checkPage(flags.report, [out, path, finishedPath(path)]);
-    const report = new training.TrainingReport(data, settings, { ...flags, out }, rounds);
-    onInterrupt(() =>
-      existsSync(path)
-        ? `stopped with ${report.rounds.length} of ${flags.rounds} rounds done. The checkpoint is ${path}, and the same command resumes`
-        : "stopped before any round was done. The same command starts again"
-    );
-    await serveRun({
-      ...hub,
-      benchmark: data.benchmark,
-      settings,
-      model,
-      trainer: unseen && programTrainer(flags, flags.benchmark, "server"),
-      workers: flags.workers,
-      minUsers: flags.minUsers,
-      rounds: flags.rounds,
-      acceptExposure: flags.acceptExposure,
-      readmit: flags.readmit,
-      checkpoint,
-      onProgress: ({ step, done, total }) =>
-        progress.update(
-          `round ${
-            report.rounds.length + 1
-          } of ${flags.rounds}, ${step}: ${done} of ${total} users`,
-        ),
-      onListening(url) {
-        hub.onListening(url);
-        if (rounds.length > 0) cli.notify(`resuming after round ${rounds.length}, from ${path}`);
-        for (const name of ["measure", "graph"] as const) {
-          const [kept, usual] = [settings[name], candidates[0][name]];
-          if (kept === usual) continue;
-          cli.notify(`this run keeps its ${name}, ${kept}; --${name} ${usual} starts a new one`);
-        }
-        report.begin(roster.users.length);
+        printer.onBegin(beginning);
       },
-      async onRound(round) {
-        await report.add(round);
+      onProgress: ({ round, step, done, total }) =>
+        progress.update(`round ${round} of ${flags.rounds}, ${step}: ${done} of ${total} users`),
+      onRound(round) {
+        roundsDone = round.round;
+        printer.onRound(round);
         if (flags.costs) costTable(round.costs).forEach((line) => cli.notify(`  ${line}`));
       },
-      onEnd: (failure) => report.finish(failure),
     });
   });
 }

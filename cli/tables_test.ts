@@ -4,9 +4,9 @@ import assert from "node:assert/strict";
 import { Workspace } from "./support/testing.ts";
 import { parseArguments } from "./support/arguments.ts";
 import { TABLE_OPTIONS } from "./support/table_options.ts";
-import { inputsFromFiles } from "./training/inputs.ts";
-import { LEARNER_OPTIONS } from "./training/learner.ts";
-import { risingLoss } from "./training/scores.ts";
+import { inputsFromFiles } from "../lib/training/inputs.ts";
+import { TRAINING_OPTIONS } from "./support/training_options.ts";
+import { risingLoss } from "../lib/training/scores.ts";
 
 const TRAIN = "train --key-bits 512 --workers 0 --seed 1 --users 3 --data t.csv";
 const table = (header: string, count: number, line: (i: number) => unknown[]) =>
@@ -60,7 +60,7 @@ Deno.test("every flag that an error offers works", async () => {
     name: "train",
     summary: "",
     usage: [],
-    options: { ...TABLE_OPTIONS, task: LEARNER_OPTIONS.task },
+    options: { ...TABLE_OPTIONS, task: TRAINING_OPTIONS.task },
   };
   for (const [benchmark, user = benchmark] of faults) {
     using here = new Workspace({ s: benchmark, u: user, v: user, w: user });

@@ -4,7 +4,7 @@
  * @module
  */
 import * as cli from "../cli/support/mod.ts";
-import { inputsFromTable } from "../cli/training/inputs.ts";
+import { inputsFromTable } from "../lib/training/inputs.ts";
 import { projectPath } from "../lib/data/files.ts";
 import { randomFrom } from "../lib/math/random.ts";
 

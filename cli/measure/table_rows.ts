@@ -10,7 +10,7 @@ import type { NetworkCosts } from "../../lib/network/costs.ts";
 import { SERVER_NAME } from "../../lib/network/roster.ts";
 import { RemoteServer } from "../../lib/network/server.ts";
 import { notify, Progress } from "../support/mod.ts";
-import { loadParty } from "../network/options.ts";
+import { loadParty } from "../../lib/training/party.ts";
 import { readSamples } from "./site.ts";
 
 export interface MeasuredRow extends DropoutRates {
@@ -39,8 +39,9 @@ export interface MeasurementOptions {
 export async function measureRows(options: MeasurementOptions): Promise<void> {
   const { folder, settings, timeoutMs } = options;
   const party = await loadParty(
-    { key: join(folder, `${SERVER_NAME}.key`), roster: folder },
+    { identity: join(folder, `${SERVER_NAME}.key`), roster: folder },
     "server",
+    notify,
   );
   const { features, label, data: benchmark } = await readSamples(folder, SERVER_NAME);
   const scaling = { means: features.map(() => 0), deviations: features.map(() => 1) };

@@ -1,5 +1,5 @@
-import type { NetworkCosts, NetworkStepCost } from "../../lib/network/costs.ts";
-import { STEPS } from "../../lib/wire/roll_call.ts";
+import type { Costs, Step } from "../../mod.ts";
+import type { NetworkStepCost } from "../../network.ts";
 import { alignColumns } from "../support/mod.ts";
 
 const COLUMNS: readonly [title: string, field: keyof NetworkStepCost, unit: number][] = [
@@ -11,13 +11,14 @@ const COLUMNS: readonly [title: string, field: keyof NetworkStepCost, unit: numb
   ["wall s", "wallMs", 1e3],
 ];
 
-/** A line for each step, and the round's total, which leaves Setup out as Table 1 does. */
-export function costTable(costs: NetworkCosts): string[] {
-  const steps = STEPS.filter((step) => costs[step]);
+/** For a round over sockets: a line for each step, and the round's total, which leaves Setup out as Table 1 does. */
+export function costTable(costs: Costs): string[] {
+  const steps = Object.keys(costs) as Step[];
   const row = (title: string, summed: typeof steps): string[] => [
     title,
     ...COLUMNS.map(([, field, unit]) =>
-      (summed.reduce((sum, step) => sum + costs[step]![field], 0) / unit).toFixed(3)
+      (summed.reduce((sum, step) => sum + (costs[step] as NetworkStepCost)[field], 0) / unit)
+        .toFixed(3)
     ),
   ];
   return alignColumns([

@@ -3,7 +3,7 @@ import { once } from "node:events";
 import { createServer } from "node:http";
 import { connect } from "node:net";
 import { createServer as createTlsServer } from "node:tls";
-import { loadModel } from "../../lib/data/model_file.ts";
+import { loadModel } from "../../lib/training/model_file.ts";
 import { decodeFrame, encodeRefusal } from "../../lib/wire/frame.ts";
 import { assertPlaintextRun, Deployment, Hold } from "./testing.ts";
 

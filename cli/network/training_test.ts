@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { loadModel } from "../../lib/data/model_file.ts";
+import { loadModel } from "../../lib/training/model_file.ts";
 import { decodeFrame } from "../../lib/wire/frame.ts";
 import { assertPlaintextRun, Deployment, Hold } from "./testing.ts";
 

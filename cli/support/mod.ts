@@ -5,4 +5,4 @@
 export { runCommand } from "./command.ts";
 export * from "./options.ts";
 export { formatDuration, Progress } from "./progress.ts";
-export { alignColumns, notify, print, printable } from "./terminal.ts";
+export { alignColumns, notify, onInterrupt, print, printable } from "./terminal.ts";

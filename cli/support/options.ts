@@ -1,4 +1,4 @@
-import { InputError } from "../../lib/errors.ts";
+import { InputError } from "../../mod.ts";
 
 /** One `--flag` of a command: its help, and how its text becomes a value of type `T`. */
 export interface Option<T> {
@@ -61,6 +61,11 @@ export function integer(help: string, range: Range = {}): Option<number | undefi
 /** A finite number, with both ends of the range allowed. */
 export function number(help: string, range: Range = {}): Option<number | undefined> {
   return numeric("X", "a number", Number.isFinite, help, range);
+}
+
+/** A duration of up to `max` seconds: by default, twelve hours. */
+export function seconds(help: string, max = 43_200): Option<number | undefined> {
+  return { ...number(help, { min: 0.1, max }), placeholder: "SECONDS" };
 }
 
 function numeric(

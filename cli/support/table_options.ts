@@ -1,6 +1,6 @@
 import { parse } from "csv-parse/sync";
-import { InputError } from "../../lib/errors.ts";
-import type { TableOptions } from "../../lib/data/table/mod.ts";
+import { InputError } from "../../mod.ts";
+import type { TableOptions } from "../../data.ts";
 import { choice, integer, list, type Option, text, type Values } from "./options.ts";
 import { notify } from "./terminal.ts";
 
@@ -80,11 +80,7 @@ export const TABLE_OPTIONS = {
   ...USER_TABLE_OPTIONS,
 };
 
-export function notice(text: string): void {
-  notify(`notice: ${text}`);
-}
-
 /** The reader's options from parsed flags, with notices going to stderr. */
 export function tableOptions(values: Partial<Values<typeof TABLE_OPTIONS>> = {}): TableOptions {
-  return { ...values, offered: Object.keys(values), onNotice: notice };
+  return { ...values, offered: Object.keys(values), onNotice: (text) => notify(`notice: ${text}`) };
 }

@@ -1,10 +1,6 @@
-/** Text from a file or a peer, made harmless: control and direction characters become escapes. */
-export function printable(text: string): string {
-  return text.replace(
-    /[\p{Cc}\u2028-\u202e\u2066-\u2069]/gu,
-    (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`,
-  );
-}
+import { printable } from "../../mod.ts";
+
+export { printable };
 
 /** Once the reader has gone (`| head`), output is dropped, and files are still saved. */
 function write(stream: Pick<typeof Deno.stdout, "writeSync">, text: string): void {
@@ -60,4 +56,19 @@ export function alignColumns(rows: readonly (readonly string[])[], alignment: st
     row.map((cell, j) => alignment[j] === "r" ? cell.padStart(widths[j]) : cell.padEnd(widths[j]))
       .join("  ").trimEnd()
   );
+}
+
+/** Until disposed of, ends the process at Ctrl-C or a polite kill, with what `lastWords` gives then. */
+export function onInterrupt(lastWords: () => string): Disposable {
+  const listening = new DisposableStack();
+  for (const [signal, code] of [["SIGINT", 130], ["SIGTERM", 143]] as const) {
+    if (signal === "SIGTERM" && Deno.build.os === "windows") continue;
+    const stop = (): void => {
+      notify(lastWords());
+      Deno.exit(code);
+    };
+    Deno.addSignalListener(signal, stop);
+    listening.defer(() => Deno.removeSignalListener(signal, stop));
+  }
+  return listening;
 }

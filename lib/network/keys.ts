@@ -8,6 +8,7 @@ import { type Random, systemRandom } from "../math/random.ts";
 
 /** What a party keeps to itself. */
 export interface Identity {
+  /** Its name on the roster. */
   readonly name: string;
   /** Ed25519, for the protocol's signatures. */
   readonly signingSecret: Uint8Array;
@@ -17,8 +18,11 @@ export interface Identity {
 
 /** What a party gives to everyone. */
 export interface Member {
+  /** Its name on the roster. */
   readonly name: string;
+  /** Ed25519, for the protocol's signatures. */
   readonly signingKey: Uint8Array;
+  /** X25519, for the handshake. */
   readonly handshakeKey: Uint8Array;
 }
 
@@ -36,6 +40,7 @@ const key = v.pipe(
 const Envelope = v.object({ format: v.string(), version: v.number() });
 const KeyFile = v.object({ name: v.pipe(v.string(), v.regex(NAME)), ed25519: key, x25519: key });
 
+/** Makes a party's secret keys. The server's name is `server`. */
 export function createIdentity(name: string, random: Random = systemRandom()): Identity {
   if (!NAME.test(name)) {
     throw new InputError(
@@ -50,6 +55,7 @@ export function createIdentity(name: string, random: Random = systemRandom()): I
   };
 }
 
+/** The public keys that belong to a party's secret ones. */
 export function memberOf({ name, signingSecret, handshakeSecret }: Identity): Member {
   return {
     name,
@@ -127,6 +133,7 @@ async function readKeyFile(path: string, kind: Kind): Promise<v.InferOutput<type
   throw new InputError(`${path} is damaged, in its field ${v.getDotPath(parsed.issues[0])}`);
 }
 
+/** Reads a `.key` file, as `keygen` and {@link writeKeyFiles} write it. */
 export async function readIdentity(path: string): Promise<Identity> {
   const { name, ed25519, x25519 } = await readKeyFile(path, "secret");
   return { name, signingSecret: ed25519, handshakeSecret: x25519 };

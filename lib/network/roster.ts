@@ -10,6 +10,7 @@ export const SERVER_NAME = "server";
 
 /** Everyone who may take part. Each party trusts only its own copy. */
 export interface Roster {
+  /** The member named `server`. */
   readonly server: Member;
   /** Sorted by name. */
   readonly users: readonly Member[];

@@ -16,7 +16,9 @@ const LONGEST_CATEGORY = 200;
 
 /** A column as it was read. With `words`, its cells are positions among them. */
 export interface CodedColumn {
+  /** Its name in the header. */
   readonly name: string;
+  /** The different texts in a column of categories. */
   readonly words?: readonly string[];
 }
 
@@ -24,7 +26,9 @@ export interface CodedColumn {
 export interface Coded {
   /** What messages call the rows. */
   readonly source: string;
+  /** The columns, in the order of each row. */
   readonly columns: readonly CodedColumn[];
+  /** The rows and their labels. */
   readonly data: Dataset;
 }
 

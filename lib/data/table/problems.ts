@@ -2,8 +2,13 @@ import { InputError } from "../../errors.ts";
 
 /** Several things are wrong with the input. The message has a line for each. */
 export class InputErrors extends InputError {
-  constructor(readonly problems: readonly string[]) {
+  /** What is wrong, one problem each. */
+  readonly problems: readonly string[];
+
+  /** Joins `problems` into the message. */
+  constructor(problems: readonly string[]) {
     super(problems.join("\n"));
+    this.problems = problems;
   }
 }
 

@@ -14,8 +14,10 @@ import { settleNumbers, type Survey, survey } from "./numbers.ts";
 import type { TableOptions } from "./types.ts";
 
 export const TASKS = ["binary", "multiclass", "regression"] as const;
-export type Task = typeof TASKS[number];
+/** What a label is: one of two classes, one of several, or a quantity. */
+export type Task = "binary" | "multiclass" | "regression";
 
+/** How to read a benchmark, whose label need not be binary. */
 export interface TaskOptions extends TableOptions {
   /** What the benchmark's label is. By default binary. */
   readonly task?: Task | "inferred";

@@ -1,8 +1,8 @@
 import { axisLayout, type Json } from "../axis.ts";
 import { escapeHtml } from "../escape.ts";
 import { type Figure, FONT, lineFigure } from "../figure.ts";
-import { printable } from "../../../cli/support/terminal.ts";
-import type { Member, Metrics, Training } from "./record.ts";
+import { printable } from "../printable.ts";
+import type { Member, RunPage, Scores } from "./record.ts";
 
 const METRIC_NAMES: Readonly<Record<string, string>> = {
   loss: "Loss",
@@ -30,8 +30,8 @@ function roundAxis(count: number): Json {
 }
 
 /** None where no round has a loss. */
-export function lossFigure(rounds: Training["rounds"]): Figure | undefined {
-  const scores = rounds.map(({ metrics }): Metrics => metrics ?? {});
+export function lossFigure(rounds: RunPage["rounds"]): Figure | undefined {
+  const scores = rounds.map(({ metrics }): Scores => metrics ?? {});
   const found = Object.entries(LOSSES).find(([key]) => scores.some((one) => key in one));
   if (!found) return undefined;
   const [key, title] = found;

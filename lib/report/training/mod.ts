@@ -8,13 +8,13 @@ import { escapeHtml } from "../escape.ts";
 import type { Figure } from "../figure.ts";
 import * as page from "../page.ts";
 import { counted } from "../../data/table/messages.ts";
-import { printable } from "../../../cli/support/terminal.ts";
+import { printable } from "../printable.ts";
 import { lossFigure, metricName, weightFigure } from "./figures.ts";
-import { membersOf, type Training } from "./record.ts";
+import { membersOf, type RunPage } from "./record.ts";
 import * as tables from "./tables.ts";
 
 export { checkPage } from "./file.ts";
-export type { Metrics, RoundRecord, Training } from "./record.ts";
+export type { RoundRecord, RunPage, Scores } from "./record.ts";
 
 const TITLE = "Training by secure weighted aggregation";
 
@@ -33,14 +33,14 @@ function listing(table: tables.Listing): string {
   return page.captioned(table, `<div class="listing${long ? " long" : ""}">${html}</div>`, note);
 }
 
-function outcomeOf(rounds: Training["rounds"]): string {
+function outcomeOf(rounds: RunPage["rounds"]): string {
   const scores = Object.entries(rounds.at(-1)!.metrics ?? {}).filter(([, score]) => score !== null)
     .map(([key, score]) => `${metricName(key)} ${tables.formatScore(score)}`);
   const done = counted(rounds.length, "round");
   return scores.length > 0 ? `After ${done}: ${scores.join(", ")}.` : `${done} finished.`;
 }
 
-function sectionsOf(rounds: Training["rounds"]): string[] {
+function sectionsOf(rounds: RunPage["rounds"]): string[] {
   const members = membersOf(rounds);
   const loss = lossFigure(rounds);
   const [absences, costs] = [tables.absenceTable(rounds), tables.costTable(rounds)];
@@ -65,7 +65,7 @@ function sectionsOf(rounds: Training["rounds"]): string[] {
 
 /** One HTML file that needs no network. */
 export function trainingPage(
-  { description, rounds, failure, unfinished }: Training,
+  { description, rounds, failure, unfinished }: RunPage,
 ): Promise<string> {
   const body = [
     `<h1>${TITLE}</h1>`,

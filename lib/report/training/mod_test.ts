@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { JSDOM } from "jsdom";
-import { type Training, trainingPage } from "./mod.ts";
+import { type RunPage, trainingPage } from "./mod.ts";
 
 const AWKWARD = '"></script><img src=x> & <b>bold</b>';
 const user = (name: string, weight: number, status = "aggregated") => (
@@ -13,7 +13,7 @@ const cost = (k: number) => ({
   serverBytes: 1e4 * k,
 });
 const silent = user(AWKWARD, 0, `dropped in PoKE: ${AWKWARD}`);
-const ROUNDS: Training["rounds"] = [
+const ROUNDS: RunPage["rounds"] = [
   { users: [silent, user("bo", 0.25), user("cy", 0.75)], metrics: { loss: 0.6 }, costs: null },
   {
     users: [silent, user("bo", 0.5), user("cy", 0.5)],
@@ -27,7 +27,7 @@ const ROUNDS: Training["rounds"] = [
   },
 ];
 
-async function read(training: Partial<Training>) {
+async function read(training: Partial<RunPage>) {
   const html = await trainingPage({ description: [AWKWARD], rounds: ROUNDS, ...training });
   const page = JSDOM.fragment(html.slice(0, html.indexOf("<script>")));
   return {

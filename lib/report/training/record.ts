@@ -1,19 +1,26 @@
 import type { Costs } from "../../federation/meter.ts";
-import type { RoundSummary } from "../../protocol/report.ts";
+import type { Model } from "../../learning/dataset.ts";
+import type { UserReport } from "../../protocol/report.ts";
 
 /** A model's scores by name, such as `loss` or `rmse`. One that is undefined on the data is null. */
-export type Metrics = Readonly<Record<string, number | null>>;
+export type Scores = Readonly<Record<string, number | null>>;
 
 /** A round as `--json` prints it. */
-export interface RoundRecord extends Pick<RoundSummary, "users" | "model"> {
+export interface RoundRecord {
+  /** Every user of the roster. A `level` is null where there is none. */
+  readonly users: readonly (Omit<UserReport, "level" | "standing" | "absence"> & {
+    readonly level: number | null;
+  })[];
+  /** The new global model. */
+  readonly model: Model;
   /** Null where only an outside trainer could score the model. */
-  readonly metrics: Metrics | null;
+  readonly metrics: Scores | null;
   /** With Setup's, if it ran just before. Null for a round from a checkpoint that has none. */
   readonly costs: Costs | null;
 }
 
 /** All that the page of a training shows. Its text is plain, and may come from anyone. */
-export interface Training {
+export interface RunPage {
   /** Sentences on what ran, and on which rows it was scored. */
   readonly description: readonly string[];
   readonly rounds: readonly Omit<RoundRecord, "model">[];
@@ -35,7 +42,7 @@ export interface Member {
 }
 
 /** The users, heaviest first. */
-export function membersOf(rounds: Training["rounds"]): Member[] {
+export function membersOf(rounds: RunPage["rounds"]): Member[] {
   const byName = rounds.map(({ users }) => new Map(users.map((user) => [user.name, user])));
   const names = new Set(byName.flatMap((users) => [...users.keys()]));
   return Array.from(names, (name) => {

@@ -3,11 +3,11 @@ import type { Table } from "../table.ts";
 import { counted } from "../../data/table/messages.ts";
 import type { Costs, StepCost } from "../../federation/meter.ts";
 import { type Step, STEPS } from "../../wire/roll_call.ts";
-import { printable } from "../../../cli/support/terminal.ts";
+import { printable } from "../printable.ts";
 import { metricName } from "./figures.ts";
-import { AGGREGATED, type Member, type Training } from "./record.ts";
+import { AGGREGATED, type Member, type RunPage } from "./record.ts";
 
-type Rounds = Training["rounds"];
+type Rounds = RunPage["rounds"];
 export type Listing = Omit<Table, "id">;
 
 /** Rising numbers, with runs joined: "rounds 1–3, 7". */

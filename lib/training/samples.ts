@@ -1,6 +1,6 @@
-import { CLIP, scaleInPlace, type Scaling } from "../../lib/data/scaling.ts";
-import { columnsOf, featureNames } from "../../lib/data/schema.ts";
-import { counted, firstFew, quote } from "../../lib/data/table/messages.ts";
+import { CLIP, scaleInPlace } from "../data/scaling.ts";
+import { columnsOf, featureNames } from "../data/schema.ts";
+import { counted, firstFew, quote } from "../data/table/messages.ts";
 import {
   type CodedTable,
   fitSchema,
@@ -8,10 +8,34 @@ import {
   readMatchingTable,
   type Schema,
   type TableOptions,
-} from "../../lib/data/table/mod.ts";
-import type { TaskOptions } from "../../lib/data/table/targets.ts";
-import type { Dataset } from "../../lib/learning/dataset.ts";
-import { notice } from "../support/table_options.ts";
+  type TableSource,
+} from "../data/table/mod.ts";
+import type { TaskOptions } from "../data/table/targets.ts";
+import type { Dataset } from "../learning/dataset.ts";
+import { InputError } from "../errors.ts";
+import type { Log } from "./advice.ts";
+
+/** The table options of `predict`, those of a user, and those of whoever reads the benchmark. */
+export const FORMAT_OPTIONS = ["missing", "decimal", "separator", "encoding", "sheet", "headerRow"];
+export const USER_OPTIONS = ["label", "positive", "negative", "ignore", "keep", ...FORMAT_OPTIONS];
+export const BENCHMARK_OPTIONS = ["categorical", "categories", ...USER_OPTIONS];
+
+/** The reader's options: those of the caller's that are `offered`, with notices going to the log. */
+export function tableOptions(options: object, offered: readonly string[], log: Log): TableOptions {
+  const given = Object.entries(options).filter(([name]) => offered.includes(name));
+  return { ...Object.fromEntries(given), offered, onNotice: (text) => log(`notice: ${text}`) };
+}
+
+/** What messages call a table. */
+export function nameOf(table: TableSource): string {
+  if (typeof table === "string") return table;
+  if (typeof table?.name === "string" && table.bytes instanceof Uint8Array) return table.name;
+  throw new InputError("a table must be a path, or { name, bytes }");
+}
+
+export function isDataset(samples: TableSource | Dataset | undefined): samples is Dataset {
+  return (samples as Dataset | undefined)?.rows !== undefined;
+}
 
 /** How to read a run's tables. A `schema` stands in place of the one that the benchmark would fix. */
 export interface ReadOptions extends TaskOptions {
@@ -32,14 +56,15 @@ export function standardiseParts(
   source: string,
   parts: readonly Dataset[],
   { scaling, target }: Pick<Schema, "scaling" | "target">,
+  { onNotice }: TableOptions,
 ): Dataset[] {
   const clipped = parts.reduce((sum, part) => sum + scaleInPlace(part.rows, scaling), 0);
   const rows = parts.reduce((sum, part) => sum + part.rows.length, 0);
   const values = counted(rows * scaling.means.length, "value");
-  if (clipped > 0) notice(`${source}: clipped ${clipped} of ${values} to ±${CLIP} deviations`);
+  if (clipped > 0) onNotice?.(`${source}: clipped ${clipped} of ${values} to ±${CLIP} deviations`);
   const [label, other] = new Set(parts.flatMap((part) => part.labels));
   if (label !== undefined && other === undefined) {
-    notice(`${source}: every label is ${target ? "the same" : label}`);
+    onNotice?.(`${source}: every label is ${target ? "the same" : label}`);
   }
   return [...parts];
 }
@@ -47,23 +72,23 @@ export function standardiseParts(
 export function standardise(
   source: string,
   raw: Dataset,
-  scaling: Scaling,
-  target?: Schema["target"],
+  schema: Pick<Schema, "scaling" | "target">,
+  options: TableOptions,
 ): Dataset {
-  return standardiseParts(source, [raw], { scaling, target })[0];
+  return standardiseParts(source, [raw], schema, options)[0];
 }
 
 /** Reads one user's file, or a test file, against the benchmark's columns and scaling. */
 export async function loadSamples(
-  path: string,
+  table: TableSource,
   schema: Schema,
   options: TableOptions,
 ): Promise<Dataset> {
   return standardise(
-    path,
-    await readMatchingTable(path, schema, options),
-    schema.scaling,
-    schema.target,
+    nameOf(table),
+    await readMatchingTable(table, schema, options),
+    schema,
+    options,
   );
 }
 
@@ -73,13 +98,13 @@ export function serverDataFrom(table: CodedTable, options: TableOptions): Server
   const numeric = columnsOf(schema).flatMap((column) =>
     featureNames([column]).map(() => !column.categories)
   );
-  const benchmark = standardise(table.source, data, schema.scaling);
+  const benchmark = standardise(table.source, data, { scaling: schema.scaling }, options);
   const isConstant = (j: number): boolean =>
     schema.scaling.deviations[j] === 1 &&
     benchmark.rows.every((row) => Math.abs(row[j]) <= 1e-12 * Math.abs(schema.scaling.means[j]));
   const constant = schema.features.filter((_, j) => numeric[j] && isConstant(j));
   if (constant.length > 0) {
-    notice(
+    options.onNotice?.(
       `${table.source}: no variation in ${
         firstFew(constant.map(quote))
       }, so centred but not scaled`,
@@ -93,25 +118,26 @@ export function scoredOnBenchmark(schema: ServerData["schema"], benchmark: Datas
   return { schema, benchmark, scoring };
 }
 
-/** Scores the model on the file `test`, if there is one. */
+/** Scores the model on `test`, if there is one. */
 export async function withTestFile(
   server: ServerData,
-  test: string | undefined,
+  test: TableSource | Dataset | undefined,
   options: TableOptions,
 ): Promise<ServerData> {
   if (test === undefined) return server;
-  return {
-    ...server,
-    scoring: { data: await loadSamples(test, server.schema, options), description: test },
-  };
+  const scoring = isDataset(test)
+    ? { data: test, description: "the test samples" }
+    : { description: nameOf(test), data: await loadSamples(test, server.schema, options) };
+  return { ...server, scoring };
 }
 
-/** Reads the files of `--benchmark` and `--test`. */
+/** Reads the benchmark and the test rows. */
 export async function loadServerData(
-  benchmark: string,
-  test: string | undefined,
+  benchmark: TableSource,
+  test: TableSource | Dataset | undefined,
   options: ReadOptions,
 ): Promise<ServerData> {
+  nameOf(benchmark);
   const server = options.schema
     ? scoredOnBenchmark(options.schema, await loadSamples(benchmark, options.schema, options))
     : serverDataFrom(await readCodedTable(benchmark, options), options);

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
-import { resolveSettings } from "../../lib/protocol/resolve.ts";
-import { sentForm } from "../../lib/protocol/settings.ts";
+import { resolveSettings } from "../protocol/resolve.ts";
+import { sentForm } from "../protocol/settings.ts";
 import { termsInWords } from "./terms.ts";
 
 Deno.test("each way of being weaker than the default has its one warning", () => {

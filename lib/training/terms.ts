@@ -3,12 +3,12 @@
  *
  * @module
  */
-import { DEFAULT_KEY_BITS } from "../../lib/network/parties.ts";
-import { counted } from "../../lib/data/table/messages.ts";
-import type { Agreement } from "../../lib/network/consent.ts";
-import { entropySettings } from "../../lib/protocol/measures.ts";
-import { DEFAULT_SETTINGS } from "../../lib/protocol/settings.ts";
-import { shapeOf } from "../../lib/secagg/rules.ts";
+import { counted } from "../data/table/messages.ts";
+import type { Agreement } from "../network/consent.ts";
+import { entropySettings } from "../protocol/measures.ts";
+import { DEFAULT_SETTINGS } from "../protocol/settings.ts";
+import { shapeOf } from "../secagg/rules.ts";
+import { DEFAULTS } from "./options.ts";
 
 const MEASURES: Record<string, string> = {
   "gain":
@@ -58,7 +58,7 @@ export function termsInWords(
     "the bounds are wider than usual, so one weight can dwarf more, or an entropy tell more",
     sparse && "on a sparse graph a server that lies can hide you among far fewer users; " +
       "--graph secagg refuses it",
-    keyBits < DEFAULT_KEY_BITS && `${keyBits}-bit keys are too short for real data`,
+    keyBits < DEFAULTS.serve.keyBits && `${keyBits}-bit keys are too short for real data`,
     rounds === undefined && "this server does not say how many rounds it runs; set --max-attempts",
   ];
   return [

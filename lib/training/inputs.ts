@@ -1,20 +1,26 @@
 import { parse } from "node:path";
-import { CREDIT } from "../../lib/data/credit.ts";
-import { dealRows, type NamedDataset, type Split } from "../../lib/data/split.ts";
-import { syntheticCredit } from "../../lib/data/synthetic.ts";
-import { codingOf } from "../../lib/data/schema.ts";
-import { classNames } from "../../lib/data/table/labels.ts";
-import { quote } from "../../lib/data/table/messages.ts";
-import { encodeTable, readCodedTable, readMatchingTable } from "../../lib/data/table/mod.ts";
-import { Problems } from "../../lib/data/table/problems.ts";
-import { InputError } from "../../lib/errors.ts";
-import type { Dataset } from "../../lib/learning/dataset.ts";
-import { UNSEEN } from "../../lib/learning/outside.ts";
-import { type Random, seededRandom } from "../../lib/math/random.ts";
-import { MIN_USERS } from "../../lib/secagg/rules.ts";
+import { CREDIT } from "../data/credit.ts";
+import { dealRows, type NamedDataset, type Split } from "../data/split.ts";
+import { syntheticCredit } from "../data/synthetic.ts";
+import { codingOf } from "../data/schema.ts";
+import { classNames } from "../data/table/labels.ts";
+import { quote } from "../data/table/messages.ts";
+import {
+  encodeTable,
+  readCodedTable,
+  readMatchingTable,
+  type TableSource,
+} from "../data/table/mod.ts";
+import { Problems } from "../data/table/problems.ts";
+import { InputError } from "../errors.ts";
+import type { Dataset } from "../learning/dataset.ts";
+import { UNSEEN } from "../learning/outside.ts";
+import { type Random, seededRandom } from "../math/random.ts";
+import { DEFAULTS, RANGES } from "./options.ts";
 import {
   loadSamples,
   loadServerData,
+  nameOf,
   type ReadOptions,
   scoredOnBenchmark,
   type ServerData,
@@ -24,11 +30,7 @@ import {
   withTestFile,
 } from "./samples.ts";
 
-/** The most that one machine is asked to simulate. */
-export const MAX_USERS = 1000;
-
-/** The paper's benchmark size, and the share of a table that is held out by default. */
-const BENCHMARK_ROWS = 500;
+/** The share of a table that is held out by default. */
 const HELD_OUT_SHARE = 0.2;
 
 /** Everyone's samples, standardised. */
@@ -37,20 +39,21 @@ export interface Inputs {
   readonly users: NamedDataset[];
 }
 
-/** The flags that say how one table is shared out. */
-export interface SplitFlags {
+/** How one table is shared out. */
+export interface Sharing {
   readonly users: number;
-  readonly benchmark?: string;
-  readonly test?: string;
+  readonly benchmark?: TableSource;
+  readonly test?: TableSource;
   readonly benchmarkRows?: number;
   readonly testRows?: number;
 }
 
 /** A user is named after its file, or after the whole path where two names would be the same. */
-function namesOf(paths: readonly string[], otherwise = ""): readonly string[] {
-  if (paths.length < MIN_USERS || paths.length > MAX_USERS) {
+function namesOf(tables: readonly TableSource[], otherwise = ""): readonly string[] {
+  const [paths, { min, max }] = [tables.map(nameOf), RANGES.users];
+  if (paths.length < min || paths.length > max!) {
     throw new InputError(
-      `training needs ${MIN_USERS} to ${MAX_USERS} users, not ${paths.length}; ` +
+      `training needs ${min} to ${max} users, not ${paths.length}; ` +
         `give one file for each${otherwise}`,
     );
   }
@@ -78,11 +81,11 @@ function withBothClasses(inputs: Inputs): Inputs {
 
 /** One file for each user. The problems of all of them are reported together. */
 export async function inputsFromFiles(
-  paths: readonly string[],
-  { benchmark, test }: { readonly benchmark: string; readonly test?: string },
+  tables: readonly TableSource[],
+  { benchmark, test }: { readonly benchmark: TableSource; readonly test?: TableSource },
   options: ReadOptions,
 ): Promise<Inputs> {
-  const names = namesOf(paths, ", or split one with --data FILE --users N");
+  const names = namesOf(tables, ", or split one with --data FILE --users N");
   const problems = new Problems();
   const base = await problems.attempt(() => loadServerData(benchmark, undefined, options)) ??
     // Gaps in the benchmark need not hide what is wrong with the other files.
@@ -93,10 +96,12 @@ export async function inputsFromFiles(
   const server = await problems.attempt(() => withTestFile(base, test, options));
   const users: NamedDataset[] = [];
   for (const [i, name] of names.entries()) {
-    if (paths[i] === benchmark || paths[i] === test) {
-      options.onNotice?.(`${paths[i]}: a user's file and the server's too, which flatters it`);
+    if (tables[i] === benchmark || tables[i] === test) {
+      options.onNotice?.(
+        `${nameOf(tables[i])}: a user's file and the server's too, which flatters it`,
+      );
     }
-    const data = await problems.attempt(() => loadSamples(paths[i], base.schema, options));
+    const data = await problems.attempt(() => loadSamples(tables[i], base.schema, options));
     if (data !== undefined) users.push({ name, data });
   }
   problems.check();
@@ -104,14 +109,19 @@ export async function inputsFromFiles(
 }
 
 /** Users whose paths go to the trainer unread. */
-export function unseenInputs(server: ServerData, paths: readonly string[]): Inputs {
-  return { server, users: namesOf(paths).map((name) => ({ name, data: UNSEEN })) };
+export function unseenInputs(server: ServerData, tables: readonly TableSource[]): Inputs {
+  return { server, users: namesOf(tables).map((name) => ({ name, data: UNSEEN })) };
 }
 
 /** Standardises the users' and the held-out rows of a split, with one notice for them all. */
-function withSplit(server: ServerData, split: Omit<Split, "benchmark">, source: string): Inputs {
+function withSplit(
+  server: ServerData,
+  split: Omit<Split, "benchmark">,
+  source: string,
+  options: ReadOptions,
+): Inputs {
   const parts = [split.test, ...split.users.map(({ data }) => data)];
-  const [test, ...shares] = standardiseParts(source, parts, server.schema);
+  const [test, ...shares] = standardiseParts(source, parts, server.schema, options);
   const heldOut = { data: test, description: `${source} that were held out` };
   return withBothClasses({
     server: test.rows.length > 0 ? { ...server, scoring: heldOut } : server,
@@ -121,36 +131,37 @@ function withSplit(server: ServerData, split: Omit<Split, "benchmark">, source: 
 
 /** One table, dealt at random to the users and, unless they have files, the benchmark and test. */
 export async function inputsFromTable(
-  path: string,
-  flags: SplitFlags,
+  source: TableSource,
+  sharing: Sharing,
   options: ReadOptions,
   random: Random,
 ): Promise<Inputs> {
-  const { users, benchmark, test, benchmarkRows, testRows } = flags;
+  const { users, benchmark, test, benchmarkRows, testRows } = sharing;
+  const name = nameOf(source);
   if (benchmark !== undefined) {
     const server = await loadServerData(benchmark, test, options);
-    const data = await readMatchingTable(path, server.schema, options);
+    const data = await readMatchingTable(source, server.schema, options);
     const sizes = { users, benchmarkSamples: 0, testSamples: testRows ?? 0 };
-    return withSplit(server, dealRows(data, sizes, random), path);
+    return withSplit(server, dealRows(data, sizes, random), name, options);
   }
   function deal(data: Dataset): Split {
     const share = Math.ceil(HELD_OUT_SHARE * data.rows.length);
     return dealRows(data, {
       users,
-      benchmarkSamples: benchmarkRows ?? Math.min(share, BENCHMARK_ROWS),
+      benchmarkSamples: benchmarkRows ?? Math.min(share, DEFAULTS.train.benchmarkRows),
       testSamples: testRows ?? (test === undefined ? share : 0),
     }, random);
   }
   const { schema } = options;
   if (schema) {
-    const split = deal(await readMatchingTable(path, schema, options));
+    const split = deal(await readMatchingTable(source, schema, options));
     const server = scoredOnBenchmark(
       schema,
-      standardise("the benchmark", split.benchmark, schema.scaling, schema.target),
+      standardise("the benchmark", split.benchmark, schema, options),
     );
-    return withSplit(await withTestFile(server, test, options), split, path);
+    return withSplit(await withTestFile(server, test, options), split, name, options);
   }
-  const table = await readCodedTable(path, options);
+  const table = await readCodedTable(source, options);
   const split = deal(table.data);
   const server = serverDataFrom(
     { ...table, source: "the benchmark", data: split.benchmark },
@@ -175,11 +186,11 @@ export async function inputsFromTable(
     test: heldOut,
     users: split.users.map(({ name }, i) => ({ name, data: shares[i] })),
   };
-  return withSplit(await withTestFile(server, test, options), encoded, path);
+  return withSplit(await withTestFile(server, test, options), encoded, name, options);
 }
 
 /** Five users of invented credit data. The last has every label wrong. */
-export function demonstrationInputs(): Promise<Inputs> {
+export function demonstrationInputs({ onNotice }: ReadOptions): Inputs {
   const random = seededRandom("demonstration");
   const sizes = { users: 5, benchmarkSamples: 200, testSamples: 1000 };
   const split = dealRows(syntheticCredit(2200, random.fork("table")), sizes, random);
@@ -187,5 +198,5 @@ export function demonstrationInputs(): Promise<Inputs> {
   split.users.push({ name: "mislabelled", data: { rows, labels: labels.map((y) => 1 - y) } });
   const columns = CREDIT.features.map((name) => ({ name }));
   const table = { source: "the benchmark", columns, label: CREDIT.label, data: split.benchmark };
-  return Promise.resolve(withSplit(serverDataFrom(table, {}), split, "synthetic data"));
+  return withSplit(serverDataFrom(table, { onNotice }), split, "synthetic data", { onNotice });
 }

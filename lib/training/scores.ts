@@ -1,29 +1,34 @@
-import { codingOf, type Schema } from "../../lib/data/schema.ts";
-import { classNames } from "../../lib/data/table/labels.ts";
-import { quote } from "../../lib/data/table/messages.ts";
-import { evaluateClasses, evaluateRegression } from "../../lib/learning/assessment.ts";
-import type { Dataset, Model } from "../../lib/learning/dataset.ts";
-import { evaluate, rareClassOf } from "../../lib/learning/metrics.ts";
-import { learnerOf } from "../../lib/protocol/learners.ts";
-import type { Metrics } from "../../lib/report/training/mod.ts";
+import { codingOf, type Schema } from "../data/schema.ts";
+import { classNames } from "../data/table/labels.ts";
+import { quote } from "../data/table/messages.ts";
+import { evaluateClasses, evaluateRegression } from "../learning/assessment.ts";
+import type { Dataset, Model } from "../learning/dataset.ts";
+import { evaluate, rareClassOf } from "../learning/metrics.ts";
+import type { Learner } from "../learning/learner.ts";
+import type { Scores } from "../report/training/mod.ts";
 
 /** A loss this far above the best so far is no noise. */
 const RISE = 1.02;
 
-/** A model's scores, also as a line of text, and its loss. A regression's are in the label's units. */
+/**
+ * A model's scores, also as a line of text, and its loss; nothing if its learner cannot predict.
+ * A regression's are in the label's units.
+ */
 export function scoresOf(
   model: Model,
   data: Dataset,
   schema: Schema,
-): { line: string; loss: number; metrics: Metrics } {
-  const [learner, { target }] = [learnerOf(schema), schema];
-  if (target?.task === "regression") {
+  learner: Learner,
+): { line: string; loss: number; metrics: Scores } | undefined {
+  if (!learner.predict) return undefined;
+  if (learner.classes === undefined) {
+    const deviation = schema.target?.task === "regression" ? schema.target.deviation : 1;
     const { r2, rmse, mae } = evaluateRegression(learner, model, data);
-    const inUnits = (error: number): number => Number((error * target.deviation).toPrecision(4));
+    const inUnits = (error: number): number => Number((error * deviation).toPrecision(4));
     const line = `R² ${r2?.toFixed(4) ?? "undefined (one value)"}, RMSE ${inUnits(rmse)}, MAE ${
       inUnits(mae)
     }`;
-    const metrics = { r2, rmse: rmse * target.deviation, mae: mae * target.deviation };
+    const metrics = { r2, rmse: rmse * deviation, mae: mae * deviation };
     return { line, loss: metrics.rmse, metrics };
   }
   if (learner.name !== "logistic") {

@@ -23,11 +23,12 @@ const cleanUps = new Set<() => void>();
 const HANDLERS = STOP_SIGNALS.map((signal) =>
   [signal, (): void => Deno.exit(128 + constants.signals[signal])] as const
 );
-addEventListener("unload", () => [...cleanUps].reverse().forEach((cleanUp) => cleanUp()));
+const cleanUpAll = (): void => [...cleanUps].reverse().forEach((cleanUp) => cleanUp());
 
 /** Runs `cleanUp` at the end of the scope, or if this process exits or is interrupted before that. */
 export function atEnd(cleanUp: () => void): Disposable {
   if (cleanUps.size === 0) HANDLERS.forEach((handler) => Deno.addSignalListener(...handler));
+  addEventListener("unload", cleanUpAll); // Adding it again does nothing.
   cleanUps.add(cleanUp);
   return {
     [Symbol.dispose](): void {

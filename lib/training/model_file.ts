@@ -1,10 +1,10 @@
 import * as v from "valibot";
 import { InputError } from "../errors.ts";
 import type { Model } from "../learning/dataset.ts";
-import { readFileWithin, writeFileAtomic } from "./files.ts";
-import { isNpy } from "./npy.ts";
-import { bounded, parametersIn, type Schema, SCHEMA_FIELDS, schemaFault } from "./schema.ts";
-import { decodeText } from "./table/encoding.ts";
+import { readFileWithin, writeFileAtomic } from "../data/files.ts";
+import { isNpy } from "../data/npy.ts";
+import { bounded, parametersIn, type Schema, SCHEMA_FIELDS, schemaFault } from "../data/schema.ts";
+import { decodeText } from "../data/table/encoding.ts";
 
 const FORMAT = "secure-weighted-aggregation model";
 const VERSIONS = [1, 2];
@@ -71,10 +71,19 @@ export async function loadModel(path: string): Promise<SavedModel> {
         `reads versions ${VERSIONS.join(" and ")}; use the release that saved it`,
     );
   }
-  const { success, output, issues } = v.safeParse(Content, json, { abortEarly: true });
+  return checked(json, path);
+}
+
+/** Reads a model's file, or checks a model that a program holds and drops what is no part of it. */
+export async function modelFrom(source: string | SavedModel): Promise<SavedModel> {
+  return typeof source === "string" ? await loadModel(source) : checked(source, "the model");
+}
+
+function checked(content: unknown, source: string): SavedModel {
+  const { success, output, issues } = v.safeParse(Content, content, { abortEarly: true });
   if (success) return output;
   const field = v.getDotPath(issues[0]);
   throw new InputError(
-    `${path}: damaged model${field ? ` at ${field}` : ""}: ${issues[0].message}`,
+    `${source}: damaged model${field ? ` at ${field}` : ""}: ${issues[0].message}`,
   );
 }

@@ -1,13 +1,12 @@
 import assert from "node:assert/strict";
 import { existsSync } from "node:fs";
-import { projectPath } from "../../lib/data/files.ts";
-import { encodeNpy, readNpy } from "../../lib/data/npy.ts";
-import { Deployment, Hold } from "../network/testing.ts";
-import { Workspace } from "../support/testing.ts";
-import { UNSEEN } from "../../lib/learning/outside.ts";
-import { reportIn } from "./mod.ts";
-import { wordsOf } from "./options.ts";
-import { runProgram } from "./program.ts";
+import { projectPath } from "../lib/data/files.ts";
+import { encodeNpy, readNpy } from "../lib/data/npy.ts";
+import { Deployment, Hold } from "./network/testing.ts";
+import { Workspace } from "./support/testing.ts";
+import { UNSEEN } from "../lib/learning/outside.ts";
+import { reportIn, wordsOf } from "../lib/training/trainer.ts";
+import { runProgram } from "../lib/training/program.ts";
 
 const FILES = {
   // A party's data is a script, so each can behave in its own way.
@@ -113,7 +112,7 @@ Deno.test("without --trainer, neither the process nor its workers can start a pr
   using here = new Workspace({
     "worker.ts": `${start}; postMessage(0)`,
     "main.ts": `import { limitPrograms } from ${
-      JSON.stringify(import.meta.resolve("./options.ts"))
+      JSON.stringify(import.meta.resolve("./support/training_options.ts"))
     };
       limitPrograms({ trainer: Deno.args[0] && Deno.args });
       ${start}

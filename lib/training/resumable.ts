@@ -3,15 +3,25 @@
  *
  * @module
  */
-import { Abort } from "../errors.ts";
+import { dirname, join } from "node:path";
+import type { Settings } from "../protocol/settings.ts";
+import { Abort, InputError } from "../errors.ts";
 import { summaryOf } from "../protocol/report.ts";
 import { pausedIn, readmit } from "../protocol/standing.ts";
-import { type Checkpoint, finishedPath, saveCheckpoint, type Ties } from "./checkpoint.ts";
-import { Hub, type HubOptions } from "./hub.ts";
-import type { Outcome } from "./messages.ts";
-import { type RemoteRound, RemoteServer, type RemoteServerOptions } from "./server.ts";
+import {
+  type Checkpoint,
+  checkpointName,
+  finishedPath,
+  loadCheckpoint,
+  saveCheckpoint,
+  type Ties,
+  tiesIn,
+} from "../network/checkpoint.ts";
+import { Hub, type HubOptions } from "../network/hub.ts";
+import type { Outcome } from "../network/messages.ts";
+import { type RemoteRound, RemoteServer, type RemoteServerOptions } from "../network/server.ts";
 
-export interface ServeOptions extends RemoteServerOptions {
+export interface ResumableOptions extends RemoteServerOptions {
   /** How many rounds the run has in all, earlier ones included. */
   readonly rounds: number;
   readonly acceptExposure?: boolean;
@@ -25,8 +35,37 @@ export interface ServeOptions extends RemoteServerOptions {
   onEnd(failure?: string): Promise<void>;
 }
 
+/**
+ * The run that a call of `serve` means. That is the first of `candidates`, unless the only
+ * checkpoint there is belongs to a later one: a run keeps the settings that it began with, even if
+ * the defaults have changed since.
+ */
+export async function findRun(
+  candidates: readonly Settings[],
+  tiesFor: (settings: Settings) => Ties,
+  { identity, checkpoint, resend }: {
+    readonly identity: unknown;
+    readonly checkpoint?: string;
+    readonly resend?: readonly string[];
+  },
+): Promise<{ settings: Settings; checkpoint: ResumableOptions["checkpoint"] }> {
+  if (checkpoint === undefined && typeof identity !== "string") {
+    throw new InputError("the server needs a --checkpoint file, unless its key is in a file");
+  }
+  const runs = candidates.map((settings) => {
+    const ties = tiesFor(settings);
+    const running = checkpoint ?? join(dirname(identity as string), checkpointName(ties));
+    return { settings, ties, path: resend?.length ? finishedPath(running) : running };
+  });
+  const found = new Map<string, Ties | undefined>();
+  for (const path of new Set(runs.map(({ path }) => path))) found.set(path, await tiesIn(path));
+  const { settings, ties, path } =
+    runs.find(({ path, ties }) => found.get(path)?.settings === ties.settings) ?? runs[0];
+  return { settings, checkpoint: { path, ties, saved: await loadCheckpoint(path, ties) } };
+}
+
 /** Resolves once every round is done. After an abort, the same options resume from the checkpoint. */
-export async function serveRun(options: ServeOptions): Promise<void> {
+export async function runResumably(options: ResumableOptions): Promise<void> {
   const { path, ties, saved: { rounds: earlier, ...standing } } = options.checkpoint;
   const rounds = [...earlier];
   const save = (): Promise<void> =>
@@ -89,7 +128,7 @@ export async function serveRun(options: ServeOptions): Promise<void> {
 
 /** Gives a run's outcome to each user who connects, until all of `names` have it. */
 export async function resend(
-  options: HubOptions & Pick<ServeOptions, "waitMs" | "onListening">,
+  options: HubOptions & Pick<ResumableOptions, "waitMs" | "onListening">,
   outcome: Omit<Outcome, "kind">,
   names: readonly string[],
 ): Promise<void> {

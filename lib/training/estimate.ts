@@ -1,11 +1,11 @@
-import { parametersIn } from "../../lib/data/schema.ts";
-import { InputError } from "../../lib/errors.ts";
-import { activeBackend } from "../../lib/math/backends/choice.ts";
-import { modPow } from "../../lib/math/modular.ts";
-import { checkSizes, goesBySamples } from "../../lib/protocol/inputs.ts";
-import { weightingOf } from "../../lib/protocol/measures.ts";
-import type { Settings } from "../../lib/protocol/settings.ts";
-import { shapeOf } from "../../lib/secagg/rules.ts";
+import { parametersIn } from "../data/schema.ts";
+import { InputError } from "../errors.ts";
+import { activeBackend } from "../math/backends/choice.ts";
+import { modPow } from "../math/modular.ts";
+import { checkSizes, goesBySamples } from "../protocol/inputs.ts";
+import { weightingOf } from "../protocol/measures.ts";
+import type { Settings } from "../protocol/settings.ts";
+import { shapeOf } from "../secagg/rules.ts";
 import type { Inputs } from "./inputs.ts";
 
 /** The server keeps every user's Setup upload in memory. */

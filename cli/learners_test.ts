@@ -1,13 +1,10 @@
 // `train`, `predict`, `serve` and `join` with learners other than logistic regression.
 
 import assert from "node:assert/strict";
-import { loadModel, saveModel } from "../../lib/data/model_file.ts";
-import { Deployment } from "../network/testing.ts";
-import { parseArguments } from "../support/arguments.ts";
-import { Workspace } from "../support/testing.ts";
-import { startOf, withLearner } from "./learner.ts";
-import { candidateSettings, TABLE_OPTIONS, TRAINING_OPTIONS } from "./mod.ts";
-import { settingsFor } from "./options.ts";
+import { loadModel, saveModel } from "../lib/training/model_file.ts";
+import { train } from "../training.ts";
+import { Deployment } from "./network/testing.ts";
+import { Workspace } from "./support/testing.ts";
 
 const TRAIN = "train --key-bits 512 --workers 0 --seed 1 --users 3 --data t.csv";
 const table = (label, from = 0) =>
@@ -51,43 +48,42 @@ Deno.test("a regression predicts in the label's units, and --init goes on from i
 });
 
 Deno.test("flags that contradict each other, the data or the saved model are refused", async () => {
-  using here = new Workspace();
+  const features = Array.from({ length: 100 }, (_, j) => `x${j}`);
+  const row = (i) => [...features.map((_, j) => Math.sin(i * j + i)), 100 + i / 7];
+  const lines = [[...features, "y"], ...Array.from({ length: 30 }, (_, i) => row(i))];
+  using here = new Workspace({ "t.csv": lines.join("\n") });
   const schema = {
-    features: Array.from({ length: 100 }, (_, j) => `x${j}`),
+    features,
     label: "y",
     scaling: { means: new Array(100).fill(0), deviations: new Array(100).fill(1) },
     target: { task: "regression", mean: 0, deviation: 1 },
   };
   const init = here.path("m.json");
   await saveModel(init, { ...schema, learner: { name: "linear" }, model: new Array(101).fill(0) });
-  async function settle(words) {
-    const options = { ...TRAINING_OPTIONS, ...TABLE_OPTIONS };
-    const flags = {
-      ...parseArguments({ name: "train", options }, words.split(" ")).values,
-      keyBits: 1024,
-    };
-    const { reading } = await startOf(flags);
-    const server = withLearner({ schema: reading.schema ?? schema }, flags);
-    return settingsFor(candidateSettings(flags)[0], flags, server);
-  }
-  const { learner, measure } = await settle("--hidden 3 --protocol hardened");
-  assert.deepEqual([learner, measure], [{ name: "network", hidden: 3 }, "gain"]);
+  const data = here.path("t.csv");
+  const split = { data, users: 3, asCommand: true };
+  const sites = { benchmark: data, users: ["a", "b", "c"], trainer: "t", asCommand: true };
+  const { stdout } = await here.task(`${TRAIN} --rounds 1 --hidden 1 --protocol hardened`);
+  assert.match(stdout, /weights by gain[^]*a network of 1 hidden units/);
   for (
-    const [words, message] of [
-      ["--measure cross-entropy", /cross-entropy stays with logistic regression/],
-      ["--alpha 2", /cross-entropy stays with logistic regression/],
-      ["--learner linear --task binary", /use logistic or network/],
-      ["--learner linear --hidden 4", /--hidden is for --learner network/],
-      ["--task regression --negative 0", /make the task binary/],
-      ["--hidden 1000", /102001 parameters, above the limit of 100000/],
-      ["--hidden 900 --rounds 500", /at most 130 rounds/],
-      [`--init ${init} --hidden 4`, /holds a linear regression/],
-      [`--init ${init} --task binary`, /is regression, not binary/],
-      ["--trainer t", /needs the first model/],
-      [`--trainer t --init ${init}`, /not a .npy file/],
-      ["--trainer t --learning-rate 1", /--learning-rate has no effect with --trainer/],
+    const [options, message] of [
+      [{ settings: { measure: "cross-entropy" } }, /cross-entropy stays with logistic regression/],
+      [{ settings: { alpha: 2 } }, /cross-entropy stays with logistic regression/],
+      [{ learner: "linear", task: "binary" }, /use logistic or network/],
+      [{ learner: "linear", hidden: 4 }, /--hidden is for --learner network/],
+      [{ task: "regression", negative: "0" }, /make the task binary/],
+      [{ hidden: 1000 }, /102001 parameters, above the limit of 100000/],
+      [{ hidden: 900, rounds: 500 }, /at most 130 rounds/],
+      [{ init, hidden: 4 }, /holds a linear regression/],
+      [{ init, task: "binary" }, /is regression, not binary/],
+      [sites, /needs the first model/],
+      [{ ...sites, init }, /not a .npy file/],
+      [{ ...sites, settings: { learningRate: 1 } }, /--learning-rate has no effect with --trainer/],
     ]
-  ) await assert.rejects(settle(words), { name: "InputError", message }, words);
+  ) {
+    const refused = train(options.trainer ? options : { ...split, ...options });
+    await assert.rejects(refused, { name: "InputError", message });
+  }
 
   const saved = JSON.parse(Deno.readTextFileSync(init));
   for (

@@ -1,0 +1,49 @@
+/**
+ * What `train`, `serve` and `join` print of a run.
+ *
+ * @module
+ */
+import type { Schema } from "../../data.ts";
+import type { RunOptions, ScoredRound } from "../../training.ts";
+import { alignColumns, notify, print, printable } from "./terminal.ts";
+
+/** Prints `results` for `--json`, after what says how to read a model's parameters. */
+export function printJson({ features, learner, target }: Schema, results: object): void {
+  const layout = learner?.name === "outside" ? { learner } : { features, learner, target };
+  print(printable(JSON.stringify({ ...layout, ...results })));
+}
+
+/** Prints rounds as they finish. With `json`, stdout is the JSON's alone, and gets it at the end. */
+export function runPrinter(
+  json: boolean,
+): Required<Pick<RunOptions, "onBegin" | "onRound" | "onEnd">> {
+  const say = (line: string): void => (json ? notify : print)(printable(line));
+  return {
+    onBegin: ({ description }) => description.forEach(say),
+    onRound({ round, scoreLine, users }): void {
+      const heading = printable(`Round ${round}${scoreLine ? `: ${scoreLine}` : ""}`);
+      if (json) notify(heading);
+      else print(`\n${[heading, ...userTable(users)].join("\n  ")}`);
+    },
+    onEnd({ schema, rounds, saved: { out, report } }): void {
+      if (json) printJson(schema, { rounds });
+      else if (out ?? report) print("");
+      if (out) say(`Saved the model of round ${rounds.length} to ${out}.`);
+      if (report) say(`Saved the report to ${report}.`);
+    },
+  };
+}
+
+function userTable(users: ScoredRound["users"]): string[] {
+  const score = users.some(({ level }) => level !== undefined) ? "level" : "entropy";
+  return alignColumns([
+    ["user", "samples", score, "weight", "status"],
+    ...users.map(({ name, samples, entropy, level, weight, status }) => [
+      name,
+      String(samples),
+      level?.toString() ?? entropy?.toFixed(4) ?? "-",
+      weight > 0 && weight < 1e-4 ? weight.toExponential(0) : weight.toFixed(4),
+      status,
+    ]),
+  ], "lrrrl");
+}

@@ -1,0 +1,95 @@
+import { classNames } from "../data/table/labels.ts";
+import { readUnlabelledTable, type TableOptions, type TableSource } from "../data/table/mod.ts";
+import { InputError } from "../errors.ts";
+import { likeliest } from "../learning/assessment.ts";
+import { learnerOf } from "../protocol/learners.ts";
+import { advising } from "./advice.ts";
+import { modelFrom, type SavedModel } from "./model_file.ts";
+import { checkOptions, DEFAULTS, type LogOptions } from "./options.ts";
+import { FORMAT_OPTIONS, nameOf, standardise, tableOptions } from "./samples.ts";
+
+/** A model, a table, and how the table is written. */
+export interface PredictOptions
+  extends
+    LogOptions,
+    Pick<TableOptions, "missing" | "decimal" | "separator" | "encoding" | "sheet" | "headerRow"> {
+  /** A model, or its file. */
+  readonly model: string | SavedModel;
+  /** The rows to score. Columns are matched by name, and a label column is not needed. */
+  readonly data: TableSource;
+  /** Of two classes, 1 is predicted above this probability; 0.5 by default. */
+  readonly threshold?: number;
+}
+
+/** What a model says of one row. */
+export interface Prediction {
+  /** Where the row is in the table, counted as a spreadsheet does. */
+  readonly row: number;
+  /** The row's ID, if the table has such a column. */
+  readonly id?: string;
+  /** Of two classes, the probability of label 1; of several, that of the likeliest. */
+  readonly probability?: number;
+  /** Of two classes, 0 or 1; of several, the likeliest; for a regression, the value. */
+  readonly prediction: number | string;
+  /** Of two classes that were not written 0 and 1, the predicted one as the benchmark wrote it. */
+  readonly class?: string;
+}
+
+/**
+ * Scores the rows of a table.
+ *
+ * @example
+ * ```ts
+ * import { strict as assert } from "node:assert";
+ * import { predict } from "../../training.ts";
+ *
+ * const model = { features: ["age"], scaling: { means: [50], deviations: [10] }, model: [0, 2] };
+ * const data = { name: "new.csv", bytes: new TextEncoder().encode("age\n35\n70\n") };
+ *
+ * const predictions = await predict({ model, data });
+ * assert.deepEqual(predictions.map(({ prediction }) => prediction), [0, 1]);
+ * ```
+ */
+export function predict(options: PredictOptions): Promise<Prediction[]> {
+  return advising(options, "settings", async (log) => {
+    const { data, threshold = DEFAULTS.predict.threshold } = options;
+    checkOptions(options);
+    if (!(threshold >= 0 && threshold <= 1)) {
+      throw new InputError("--threshold must be from 0 to 1");
+    }
+    const saved = await modelFrom(options.model);
+    if (saved.target && options.threshold !== undefined) {
+      throw new InputError(
+        `--threshold is for two classes, and this model's task is ${saved.target.task}`,
+      );
+    }
+    const [source, reading] = [nameOf(data), tableOptions(options, FORMAT_OPTIONS, log)];
+    const { rows, rowNumbers, ids } = await readUnlabelledTable(data, saved, reading);
+    const learner = learnerOf(saved);
+    return standardise(source, { rows, labels: [] }, saved, reading).rows.map((row, i) => ({
+      row: rowNumbers[i],
+      ...ids && { id: ids[i] },
+      ...meaningOf(learner.predict!(saved.model, row), saved, threshold),
+    }));
+  });
+}
+
+function meaningOf(
+  outputs: readonly number[],
+  { labels, target }: SavedModel,
+  threshold: number,
+): Omit<Prediction, "row"> {
+  if (target?.task === "regression") {
+    return { prediction: target.mean + target.deviation * outputs[0] };
+  }
+  if (target?.task === "multiclass") {
+    const best = likeliest(outputs);
+    return { probability: outputs[best], prediction: target.classes[best] };
+  }
+  const prediction = Number(outputs[1] > threshold);
+  return {
+    probability: outputs[1],
+    prediction,
+    ...labels && { class: classNames(labels)[prediction] },
+  };
+}

@@ -1,0 +1,215 @@
+/**
+ * What is kept of a run as it goes: each round's scores, the model file and the page.
+ *
+ * @module
+ */
+import { ensureWritable, writeFileAtomic } from "../data/files.ts";
+import { encodeNpy } from "../data/npy.ts";
+import { parametersIn, type Schema } from "../data/schema.ts";
+import { describeLabels } from "../data/table/labels.ts";
+import { counted, quote } from "../data/table/messages.ts";
+import { InputError } from "../errors.ts";
+import type { RoundReport } from "../federation/federation.ts";
+import type { Costs } from "../federation/meter.ts";
+import type { Model } from "../learning/dataset.ts";
+import { learnerOf } from "../protocol/learners.ts";
+import { type RoundSummary, summaryOf } from "../protocol/report.ts";
+import { sentForm, type Settings } from "../protocol/settings.ts";
+import {
+  type RoundRecord,
+  type RunPage,
+  type Scores,
+  trainingPage,
+} from "../report/training/mod.ts";
+import { dominantUser, lopsidedClasses, smallRound } from "../weighting/entropy/cautions.ts";
+import type { Log } from "./advice.ts";
+import { describeLearner, isOutside } from "./learner.ts";
+import { saveModel } from "./model_file.ts";
+import { DEFAULTS, type RunOptions } from "./options.ts";
+import type { ServerData } from "./samples.ts";
+import { risingLoss, scoresOf } from "./scores.ts";
+
+/** What is about to run. */
+export interface RunBeginning {
+  /** Sentences on the task, the model, the terms, and the rows on which it is scored. */
+  readonly description: readonly string[];
+  /** How many rounds a resumed run has behind it. */
+  readonly roundsDone: number;
+  /** In `train`, roughly how long the run will take, besides the time of any trainers. */
+  readonly estimateMs?: number;
+  /** In `serve`, the file in which finished rounds are kept. */
+  readonly checkpoint?: string;
+}
+
+/** A finished round, with the scores of its model. The first one's costs include Setup. */
+export interface ScoredRound extends RoundReport {
+  /** Null where only a trainer could score the model. */
+  readonly metrics: Scores | null;
+  /** The same in words, such as `accuracy 0.8125, AUC 0.7512, loss 0.4530`. */
+  readonly scoreLine?: string;
+}
+
+/** How a run ended. */
+export interface RunEnding {
+  /** The columns, scaling and learner. */
+  readonly schema: Schema;
+  /** All finished rounds, those before a restart included. */
+  readonly rounds: readonly RoundRecord[];
+  /** Why the run ended early, if it did. */
+  readonly failure?: string;
+  /** The files that now hold the last model and the page. */
+  readonly saved: { readonly out?: string; readonly report?: string };
+}
+
+/** Refuses, before any work, an `out` that cannot be written or would replace a file among `inputs`. */
+export async function checkOutput(
+  out: string | undefined,
+  inputs: readonly unknown[],
+): Promise<void> {
+  if (out === undefined) return;
+  const real = (path: string): Promise<string | undefined> =>
+    Deno.realPath(path).catch(() => undefined);
+  const [target, paths] = [await real(out), inputs.filter((input) => typeof input === "string")];
+  if (target !== undefined && (await Promise.all(paths.map(real))).includes(target)) {
+    throw new InputError(`--out ${out} would overwrite an input; choose another file`);
+  }
+  await ensureWritable(out);
+}
+
+/** A trainer's model is a bare vector, and any other a model file. */
+export function saveResult(path: string, schema: Schema, model: Model): Promise<void> {
+  return isOutside(schema)
+    ? writeFileAtomic(path, encodeNpy(model))
+    : saveModel(path, { ...schema, model });
+}
+
+/** Logs the warnings that concern the cross-entropy measure: under it alone, each kind once. */
+export class Cautions {
+  readonly #log: Log | undefined;
+  readonly #shown = new Set<unknown>();
+
+  constructor({ measure }: { readonly measure: unknown }, log: Log) {
+    if (measure === "cross-entropy") this.#log = log;
+  }
+
+  check<Seen extends unknown[]>(
+    caution: (...seen: Seen) => string | undefined,
+    ...seen: Seen
+  ): void {
+    const warning = this.#log && !this.#shown.has(caution) && caution(...seen);
+    if (!warning) return;
+    this.#shown.add(caution);
+    this.#log!(`warning: ${warning}. The measure gain is made for this.`);
+  }
+}
+
+/** The page is 10 MB, so short rounds do not each renew it. */
+const PAGE_INTERVAL_MS = 10_000;
+
+/** Scores rounds as they finish, tells the caller, and keeps the model file and the page up to date. */
+export class Recorder {
+  readonly cautions: Cautions;
+  readonly schema: Schema;
+  readonly rounds: RoundRecord[];
+  readonly #losses: number[] = [];
+  #description: readonly string[] = [];
+  #hasRisen = false;
+  #pageDue = performance.now() + PAGE_INTERVAL_MS;
+
+  /** `earlier` are the rounds of a resumed run. They are kept, but the caller is not told again. */
+  constructor(
+    private readonly server: ServerData,
+    private readonly settings: Settings,
+    private readonly options: RunOptions,
+    private readonly out: string | undefined,
+    private readonly log: Log,
+    earlier: readonly (RoundSummary & { readonly costs?: Costs })[] = [],
+  ) {
+    this.cautions = new Cautions(settings, log);
+    this.schema = server.schema;
+    this.rounds = earlier.map(({ users, model, costs = null }) => (
+      { users, model, metrics: this.#scoresOf(model)?.metrics ?? null, costs }
+    ));
+  }
+
+  begin(users: number, more: Pick<RunBeginning, "estimateMs" | "checkpoint">): void {
+    const description = this.#description = describeRun(this.server, this.settings, users);
+    this.options.onBegin?.({ description, roundsDone: this.rounds.length, ...more });
+    this.cautions.check(lopsidedClasses, this.server.benchmark, "the benchmark");
+    this.cautions.check(smallRound, users);
+  }
+
+  async add(round: RoundReport): Promise<void> {
+    const { users, model } = summaryOf(round);
+    const scores = this.#scoresOf(model);
+    const metrics = scores?.metrics ?? null;
+    this.rounds.push({ users, model, metrics, costs: round.costs });
+    await this.options.onRound?.({ ...round, metrics, scoreLine: scores?.line });
+    if (scores) this.#watchLoss(scores.loss);
+    this.cautions.check(dominantUser, users);
+    this.cautions.check(smallRound, round.sets.U6.length);
+    await this.#saveModel();
+    if (performance.now() < this.#pageDue) return;
+    // A page that cannot be written must not end the run. `finish` reports it.
+    await this.#savePage({ unfinished: true }).catch(() => {});
+    this.#pageDue = performance.now() + PAGE_INTERVAL_MS;
+  }
+
+  /** Call it after a `failure` too: the finished rounds still stand. */
+  async finish(failure?: string): Promise<void> {
+    const saved: { out?: string; report?: string } = {};
+    try {
+      saved.out = await this.#saveModel();
+      saved.report = await this.#savePage({ failure });
+    } finally {
+      this.options.onEnd?.({ schema: this.schema, rounds: this.rounds, failure, saved });
+    }
+  }
+
+  #scoresOf(model: Model): ReturnType<typeof scoresOf> {
+    return scoresOf(model, this.server.scoring.data, this.schema, learnerOf(this.settings));
+  }
+
+  #watchLoss(loss: number): void {
+    this.#losses.push(loss);
+    const warning = !this.#hasRisen && risingLoss(this.#losses, this.settings.learningRate);
+    if (!warning) return;
+    this.#hasRisen = true;
+    this.log(`warning: ${warning}`);
+  }
+
+  async #saveModel(): Promise<string | undefined> {
+    if (this.out === undefined || this.rounds.length === 0) return undefined;
+    await saveResult(this.out, this.schema, this.rounds.at(-1)!.model);
+    return this.out;
+  }
+
+  async #savePage(state: Pick<RunPage, "failure" | "unfinished">): Promise<string | undefined> {
+    const { report } = this.options;
+    if (report === undefined) return undefined;
+    const page = { description: this.#description, rounds: this.rounds, ...state };
+    await writeFileAtomic(report, await trainingPage(page));
+    return report;
+  }
+}
+
+function describeRun(
+  { schema, benchmark, scoring }: ServerData,
+  settings: Settings,
+  users: number,
+): string[] {
+  const { measure, protocol, keyBits, learningRate } = sentForm(settings);
+  const { features, label, labels, learner } = schema;
+  const size = counted(parametersIn(schema), "parameter");
+  const terms = `${protocol} protocol, ${keyBits}-bit keys, weights by ${measure}`;
+  if (isOutside(schema)) return [`Each party's trainer trains ${size}: ${users} users, ${terms}.`];
+  return [
+    `Predicting ${quote(label)} from ${counted(features.length, "feature")}: ${users} users, ` +
+    `${counted(benchmark.rows.length, "benchmark row")}, ${terms}.`,
+    learner && `The model is ${describeLearner(learner)}, with ${size}.`,
+    labels && `In ${quote(label)}, ${describeLabels(labels)}.`,
+    !learner && learningRate !== DEFAULTS.logistic.learningRate &&
+    `The learning rate is ${learningRate}.`,
+    `Scores are on the ${counted(scoring.data.rows.length, "row")} of ${scoring.description}.`,
+  ].filter((sentence) => typeof sentence === "string");
+}

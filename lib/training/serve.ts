@@ -1,0 +1,229 @@
+import { existsSync } from "node:fs";
+import { dirname, join, resolve } from "node:path";
+import { earlierCommandSettings, earlierFunctionSettings } from "../compat/defaults.ts";
+import { ensureWritable } from "../data/files.ts";
+import { type Schema, schemaFault } from "../data/schema.ts";
+import type { TableSource } from "../data/table/mod.ts";
+import { InputError } from "../errors.ts";
+import type { Dataset, Model } from "../learning/dataset.ts";
+import { describeBackend } from "../math/backends/choice.ts";
+import { finishedPath, tiesOf } from "../network/checkpoint.ts";
+import type { Roster } from "../network/roster.ts";
+import { checkDataset, checkNames } from "../protocol/inputs.ts";
+import { learnerOf } from "../protocol/learners.ts";
+import { resolveSettings } from "../protocol/resolve.ts";
+import type { Settings } from "../protocol/settings.ts";
+import { MIN_USERS } from "../secagg/rules.ts";
+import { advising, type Log } from "./advice.ts";
+import { startOf, withLearner } from "./learner.ts";
+import { checkOptions, checkWhole, DEFAULTS, refuseOptions, type RunOptions } from "./options.ts";
+import { loadParty, type PartyOptions } from "./party.ts";
+import { checkPage } from "../report/training/mod.ts";
+import { checkOutput, Recorder } from "./record.ts";
+import { findRun, resend, runResumably } from "./resumable.ts";
+import {
+  isDataset,
+  loadServerData,
+  scoredOnBenchmark,
+  type ServerData,
+  withTestFile,
+} from "./samples.ts";
+import { chosenSettings, draftSettings, noticeMeasure, settingsFor } from "./settings.ts";
+import { trainerOn } from "./trainer.ts";
+
+/** A server's run. */
+export interface ServerOptions extends PartyOptions, RunOptions {
+  /** The trusted samples: a table, or samples that are standardised by `schema`. */
+  readonly benchmark: TableSource | Dataset;
+  /** The columns and scaling, which users are told. By default the benchmark's table fixes them. */
+  readonly schema?: Schema & { readonly label: string };
+  /** Held-out samples to score the model on, in either form. By default the benchmark. */
+  readonly test?: TableSource | Dataset;
+  /**
+   * The file in which finished rounds are kept. The same options resume from it. If `identity` is a
+   * file, this is by default beside it.
+   */
+  readonly checkpoint?: string;
+  /** The file in which the model is saved after every round; `true` for a new one beside the checkpoint. */
+  readonly out?: string | true;
+  /** Whatever differs from `gain` under `hardened`, on the complete graph, with 2048-bit keys. */
+  readonly settings?: Partial<Settings>;
+  /** The address to listen on; loopback by default. */
+  readonly host?: string;
+  /** By default, any that is free. */
+  readonly port?: number;
+  /** How long to wait for users to connect; by default `timeoutMs`. */
+  readonly waitMs?: number;
+  /** No round starts with fewer users; 3 by default. */
+  readonly minUsers?: number;
+  /** Repeats a half-unmasked round with other users, which may show the models of those who leave or join. */
+  readonly acceptExposure?: boolean;
+  /** Ends the pause of these users, who left proofs unfinished. */
+  readonly readmit?: readonly string[];
+  /** Trains nothing, and hands the finished run's model to these users. */
+  readonly resend?: readonly string[];
+  /** Threads to work on; 0 is the calling one. By default one a core. */
+  readonly workers?: number;
+  /** Told the address to which users connect. */
+  onListening?(url: string): void;
+}
+
+/**
+ * Runs a server until its last round, and gives the model. Rejects if a round aborts, and the same
+ * options then resume. The example of this module has a server with its users.
+ */
+export function serve(options: ServerOptions): Promise<Model> {
+  return advising(options, "settings", (log) => runServer(options, log));
+}
+
+function checkUsers(
+  { readmit = [], resend = [] }: ServerOptions,
+  least: number,
+  roster: Roster,
+): void {
+  const names = roster.users.map(({ name }) => name);
+  checkNames(names);
+  const stranger = [...readmit, ...resend].find((name) => !names.includes(name));
+  if (stranger !== undefined) throw new InputError(`the roster has no user named "${stranger}"`);
+  checkWhole("--min-users", least, { min: MIN_USERS });
+  if (least > names.length) {
+    throw new InputError(`--min-users is ${least}, but the roster has ${names.length}`);
+  }
+}
+
+/** What the server holds, and the first model if one was given. */
+async function readServerData(
+  options: ServerOptions,
+  log: Log,
+): Promise<{ data: ServerData; model?: Model }> {
+  const { benchmark, test } = options;
+  const { model, reading, unseen } = await startOf(options, log);
+  if (unseen || reading.schema) refuseOptions(options, ["schema"], "with this --init");
+  const { schema = options.schema } = reading;
+  if (unseen || !isDataset(benchmark)) {
+    const read = unseen ??
+      await loadServerData(benchmark as TableSource, test, { ...reading, schema });
+    return { data: withLearner(read, options), model };
+  }
+  if (schema === undefined) {
+    throw new InputError("a benchmark of standardised samples needs their --schema");
+  }
+  const { learner } = resolveSettings({ learner: options.settings?.learner ?? schema.learner });
+  const features = checkDataset(benchmark, learnerOf({ learner }), "the benchmark");
+  if (isDataset(test)) checkDataset(test, learnerOf({ learner }), "the test", features);
+  const data = await withTestFile(scoredOnBenchmark(schema, benchmark), test, reading);
+  // Unless asked, leave the caller's schema as it is: checkpoints are tied to it.
+  return { data: options.learner ?? options.hidden ? withLearner(data, options) : data, model };
+}
+
+/** A model file says what the model is by the schema alone, so the two must agree. */
+function checkSavable({ schema }: ServerData, { learner }: Settings): void {
+  const named = (given: object = { name: "logistic" }): string => `${Object.entries(given).sort()}`;
+  const fault = named(learner) === named(schema.learner)
+    ? schemaFault(schema)
+    : "it names another learner than the settings";
+  if (fault) throw new InputError(`--out cannot save a model of this schema: ${fault}`);
+}
+
+/** A file beside `checkpoint` that replaces no other. */
+function spareModelPath(checkpoint: string, extension: string): string {
+  for (let number = 1;; number++) {
+    const path = join(dirname(checkpoint), `model-${number}.${extension}`);
+    if (!existsSync(path)) return path;
+  }
+}
+
+async function runServer(options: ServerOptions, log: Log): Promise<Model> {
+  const { benchmark, test, init, settings: given = {}, rounds = DEFAULTS.rounds } = options;
+  const { host = DEFAULTS.serve.host, minUsers = DEFAULTS.serve.minUsers } = options;
+  const { port = 0, timeoutMs = DEFAULTS.serve.timeoutMs, waitMs = timeoutMs } = options;
+  checkOptions(options);
+  const chosen = chosenSettings(options, DEFAULTS.serve);
+  draftSettings(chosen, options);
+  const { identity, roster } = await loadParty(options, "server", log);
+  checkUsers(options, minUsers, roster);
+  if (options.out !== true) {
+    await checkOutput(options.out, [benchmark, test, options.identity, init]);
+  }
+  const { data, model } = await readServerData(options, log);
+  const trainer = options.trainer ? trainerOn(benchmark, options, "server", log) : undefined;
+
+  const usual = settingsFor(chosen, options, data);
+  const { settings, checkpoint } = await findRun(
+    [
+      usual,
+      ...earlierCommandSettings(
+        given,
+        (changes) => settingsFor({ ...chosen, ...changes }, options, data),
+      ),
+      ...options.asCommand ? [] : earlierFunctionSettings(given, data.schema.learner),
+    ],
+    (settings) => tiesOf(settings, roster, data, model),
+    options,
+  );
+  const { path, saved: { rounds: earlier } } = checkpoint;
+  const hub = {
+    ...{ identity, roster, host, port, timeoutMs, waitMs, log },
+    schema: data.schema,
+    onListening(url: string): void {
+      options.onListening?.(url);
+      log(describeBackend());
+    },
+  };
+  if (options.resend?.length) {
+    const last = earlier.at(-1)?.model;
+    if (!last) {
+      throw new InputError(
+        `there is no finished run at ${path}: add --resend to the command that ran it`,
+      );
+    }
+    await resend(hub, { rounds: earlier.length, model: last }, options.resend);
+    return last;
+  }
+
+  const out = options.out === true ? spareModelPath(path, trainer ? "npy" : "json") : options.out;
+  if (out !== undefined) {
+    if (resolve(out) === resolve(path)) {
+      throw new InputError("--out and --checkpoint must be different files");
+    }
+    checkSavable(data, settings);
+  }
+  if (earlier.length > rounds) {
+    throw new InputError(
+      `${path} already holds ${earlier.length} rounds: raise --rounds, or remove it`,
+    );
+  }
+  await ensureWritable(path);
+  await checkPage(options.report, [out, path, finishedPath(path)]);
+  noticeMeasure(chosen, settings, log);
+
+  const recorder = new Recorder(data, settings, options, out, log, earlier);
+  const { workers, acceptExposure, readmit } = options;
+  await runResumably({
+    ...hub,
+    ...{ settings, model, trainer, workers, minUsers, rounds, acceptExposure, readmit, checkpoint },
+    benchmark: data.benchmark,
+    onProgress: (progress) =>
+      options.onProgress?.({ ...progress, round: recorder.rounds.length + 1 }),
+    onListening(url) {
+      hub.onListening(url);
+      if (earlier.length > 0) log(`resuming after round ${earlier.length}, from ${path}`);
+      for (const name of ["measure", "graph", "steps", "learningRate"] as const) {
+        if (
+          settings[name] === usual[name] ||
+          (name === "learningRate" && settings.measure !== usual.measure)
+        ) continue;
+        const flag = name === "learningRate" ? "learning-rate" : name;
+        log(
+          `this run keeps its ${name}, ${settings[name]}; --${flag} ${
+            usual[name]
+          } starts a new one`,
+        );
+      }
+      recorder.begin(roster.users.length, { checkpoint: path });
+    },
+    onRound: (round) => recorder.add(round),
+    onEnd: (failure) => recorder.finish(failure),
+  });
+  return recorder.rounds.at(-1)!.model;
+}

@@ -1,0 +1,216 @@
+import type { TableSource } from "../data/table/mod.ts";
+import { InputError } from "../errors.ts";
+import { defaultWorkers } from "../federation/pool.ts";
+import { simulateFederation } from "../federation/simulation.ts";
+import { handOver, type Trainer } from "../learning/outside.ts";
+import { describeBackend } from "../math/backends/choice.ts";
+import { randomFrom } from "../math/random.ts";
+import { checkAgainstReference, type RoundInputs } from "../protocol/check.ts";
+import { DEFAULT_SETTINGS, type Settings } from "../protocol/settings.ts";
+import { checkPage, type RoundRecord } from "../report/training/mod.ts";
+import { unevenClasses } from "../weighting/entropy/cautions.ts";
+import { advising, type Log } from "./advice.ts";
+import { estimateRun } from "./estimate.ts";
+import {
+  demonstrationInputs,
+  type Inputs,
+  inputsFromFiles,
+  inputsFromTable,
+  unseenInputs,
+} from "./inputs.ts";
+import { startOf, withLearner } from "./learner.ts";
+import type { SavedModel } from "./model_file.ts";
+import { checkOptions, DEFAULTS, type RunOptions } from "./options.ts";
+import { checkOutput, Recorder } from "./record.ts";
+import type { ReadOptions } from "./samples.ts";
+import { chosenSettings, draftSettings, noticeMeasure, settingsFor } from "./settings.ts";
+import { trainerOn } from "./trainer.ts";
+
+/** Everyone's tables, and how to train on them. Without any, a demonstration runs. */
+export interface TrainOptions extends RunOptions {
+  /** A table for each user; or, with `data`, how many users share that. */
+  readonly users?: readonly TableSource[] | number;
+  /** One table to split at random. */
+  readonly data?: TableSource;
+  /** The server's trusted samples, which also fix columns and scaling. */
+  readonly benchmark?: TableSource;
+  /** Held-out samples to score the model on. */
+  readonly test?: TableSource;
+  /** The rows of `data` for the benchmark: by default a fifth, and at most 500. */
+  readonly benchmarkRows?: number;
+  /** The rows of `data` to hold out: by default a fifth, but none with `benchmark` or `test`. */
+  readonly testRows?: number;
+  /** Whatever differs from `gain` under `hardened`, with 1024-bit keys. `learner` is an option. */
+  readonly settings?: Partial<Omit<Settings, "learner">>;
+  /** The file in which the model is saved after every round. */
+  readonly out?: string;
+  /** Makes the split and the keys repeatable, and so no secret. */
+  readonly seed?: string | number;
+  /** Threads to work on; 0 is the calling one. By default one a core, but 0 for a huge table. */
+  readonly workers?: number;
+}
+
+/** The last round's model, which `predict`, `saveModel` and `init` take, and how it came about. */
+export interface TrainedModel extends SavedModel {
+  /** Every round's weights, model, scores and costs. */
+  readonly rounds: readonly RoundRecord[];
+  /** The notices and warnings among the lines that `log` was given. */
+  readonly notices: readonly string[];
+}
+
+/**
+ * Trains a model with every party in this process. The encryption is real, and each round is checked
+ * against plaintext arithmetic. Rejects with `InputError` before any work, or with `Abort` if a round
+ * cannot finish; the model of the round before then stands in `out`.
+ *
+ * @example Split one table among three users
+ * ```ts
+ * import { strict as assert } from "node:assert";
+ * import { train } from "../../training.ts";
+ *
+ * const lines = Array.from({ length: 60 }, (_, i) => `${20 + i},${i < 30 ? "no" : "yes"}`);
+ * const data = { name: "ward.csv", bytes: new TextEncoder().encode(`age,ill\n${lines.join("\n")}`) };
+ *
+ * const { rounds } = await train({ data, users: 3, rounds: 1, seed: 1, workers: 0 });
+ * assert.ok(rounds[0].metrics!.auc! > 0.9);
+ * ```
+ */
+export function train(options: TrainOptions = {}): Promise<TrainedModel> {
+  return advising(options, "settings", async (log, notices) => {
+    const { schema, rounds } = await runTraining(options, log);
+    return { ...schema, model: rounds.at(-1)!.model, rounds, notices };
+  });
+}
+
+function refuseIf(condition: unknown, message: string): void {
+  if (condition) throw new InputError(message);
+}
+
+async function readInputs(options: TrainOptions, reading: ReadOptions, log: Log): Promise<Inputs> {
+  const { data, users, benchmark, test, benchmarkRows, testRows } = options;
+  const [count, tables = []] = typeof users === "number" ? [users] : [undefined, users];
+  if (data !== undefined) {
+    refuseIf(tables.length > 0, "give either --data or a file for each user, not both");
+    refuseIf(count === undefined, "--data needs --users N");
+    refuseIf(benchmark && benchmarkRows, "give either --benchmark or --benchmark-rows");
+    refuseIf(test && testRows, "give either --test or --test-rows");
+    const random = randomFrom(options.seed).fork("split");
+    return await inputsFromTable(data, { ...options, users: count! }, reading, random);
+  }
+  refuseIf(
+    (count ?? benchmarkRows ?? testRows) !== undefined,
+    "--users N, --benchmark-rows and --test-rows need --data FILE",
+  );
+  if (benchmark !== undefined) return await inputsFromFiles(tables, { benchmark, test }, reading);
+  refuseIf(
+    tables.length > 0 || test,
+    "give the server's --benchmark FILE too, or split one table with --data",
+  );
+  refuseIf(options.init, "--init needs data to train on");
+  log(
+    "No files given, so this is a demonstration on synthetic data. One user's labels are all wrong.",
+  );
+  return demonstrationInputs(reading);
+}
+
+/** Workers hold copies of their users' rows, which past this many values nearly doubles the memory. */
+const MOST_VALUES_TO_COPY = 5e6;
+
+function workersFor({ users }: Inputs, { measure }: Settings): number {
+  const values = users.reduce(
+    (sum, { data: { rows } }) => sum + rows.length * (rows[0]?.length ?? 0),
+    0,
+  );
+  // A measure of the caller's own is code, which cannot be sent to a worker.
+  return values > MOST_VALUES_TO_COPY || typeof measure !== "string" ? 0 : defaultWorkers();
+}
+
+/**
+ * Notes what each trainer gives. It need not give the same twice, so the check against plaintext
+ * starts from these results, and covers all that follows them: clipping, levels, weights and sum.
+ */
+function recorded(
+  { server, users }: Inputs,
+  trainers: readonly Trainer[],
+): { trainers: Trainer[]; seen(): Pick<RoundInputs, "benchmark" | "users"> } {
+  const data = [server.benchmark, ...users.map(({ data }) => data)];
+  return {
+    trainers: trainers.map((trainer, party) => async (start) => {
+      const training = await trainer(start);
+      if (training) data[party] = handOver(training);
+      return training;
+    }),
+    seen: () => ({
+      benchmark: data[0],
+      users: users.map(({ name }, i) => ({ name, data: data[i + 1] })),
+    }),
+  };
+}
+
+async function runTraining(options: TrainOptions, log: Log): Promise<Recorder> {
+  const { data, benchmark, test, init, out, seed, rounds = DEFAULTS.rounds } = options;
+  const tables = typeof options.users === "number" ? [] : options.users ?? [];
+  const misplaced = Object.keys(DEFAULT_SETTINGS).find((name) => name in options);
+  refuseIf(misplaced, `${misplaced} is a setting: pass it as settings.${misplaced}`);
+  checkOptions(options);
+  const chosen = chosenSettings(options, DEFAULTS.train);
+  refuseIf(chosen.learner, "train takes its learner as the option --learner, not as a setting");
+  draftSettings(chosen, options);
+  const splits = typeof options.users === "number" ||
+    (data ?? options.benchmarkRows ?? options.testRows) !== undefined;
+  refuseIf(
+    options.trainer && (!benchmark || splits),
+    "--trainer cannot split a table: give --benchmark DATA, and a path for each user",
+  );
+  await checkOutput(out, [data, benchmark, test, init, ...tables]);
+  await checkPage(options.report, [out]);
+
+  const { model, reading, unseen } = await startOf(options, log);
+  const read = unseen ? unseenInputs(unseen, tables) : await readInputs(options, reading, log);
+  const inputs = { ...read, server: withLearner(read.server, options) };
+  const { server, users } = inputs;
+  const settings = settingsFor(chosen, options, server);
+  noticeMeasure(chosen, settings, log);
+  const { workers = workersFor(inputs, settings) } = options;
+  const { trainers: [trainer, ...ofUsers], seen } = recorded(
+    inputs,
+    (unseen ? [benchmark, ...tables] : [])
+      .map((path, party) => trainerOn(path, options, party === 0 ? "server" : "user", log)),
+  );
+
+  const threads = Math.max(1, Math.min(workers, navigator.hardwareConcurrency));
+  const { setupMs, roundMs } = estimateRun(inputs, settings, threads);
+  const estimateMs = setupMs + rounds * roundMs;
+  const recorder = new Recorder(server, settings, options, out, log);
+  log(describeBackend());
+  recorder.begin(users.length, { estimateMs });
+  recorder.cautions.check(unevenClasses, users);
+
+  let [round, expectedEnd] = [0, performance.now() + estimateMs];
+  using simulation = await simulateFederation({
+    ...{ benchmark: server.benchmark, users, settings, model, seed, workers },
+    onProgress: (progress) =>
+      options.onProgress?.({ ...progress, round, leftMs: expectedEnd - performance.now() }),
+    ...unseen && { trainer, trainerOf: (user: number): Trainer => ofUsers[user] },
+  });
+  const start = performance.now();
+  expectedEnd = start + rounds * roundMs;
+  let failure: string | undefined;
+  try {
+    for (round = 1; round <= rounds; round++) {
+      const globalModel = simulation.model;
+      const result = await simulation.round();
+      checkAgainstReference(result, { ...seen(), globalModel, settings });
+      const setup = round === 1 && simulation.setupCosts;
+      await recorder.add({ ...result, costs: { ...setup, ...result.costs } });
+      // From here on, the measured pace replaces the estimate.
+      expectedEnd = start + rounds * (performance.now() - start) / round;
+    }
+  } catch (error) {
+    failure = error instanceof Error ? error.message : String(error);
+    throw error;
+  } finally {
+    await recorder.finish(failure);
+  }
+  return recorder;
+}
