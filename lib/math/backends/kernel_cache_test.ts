@@ -13,10 +13,12 @@ const PROGRAM = `
   console.log(powers([2n, 3n], 5n, 101n).join(), describeBackend());`;
 
 function inScratch(test) {
-  return async () => {
+  return async (context) => {
     const home = Deno.makeTempDirSync();
     Deno.writeTextFileSync(join(home, "main.ts"), PROGRAM);
-    await Promise.try(test, home).finally(() => Deno.removeSync(home, { recursive: true }));
+    await Promise.try(test, home, context).finally(() =>
+      Deno.removeSync(home, { recursive: true })
+    );
   };
 }
 
@@ -34,7 +36,7 @@ const filesIn = (home) => [...Deno.readDirSync(cacheIn(home))].map(({ name }) =>
 
 withKernel(
   "processes that start together leave one kernel, which is then used, mended and guarded",
-  inScratch(async (home) => {
+  inScratch(async (home, context) => {
     const onKernel = /^32,41 Arithmetic runs on the AVX-512 IFMA kernel/;
     const outputs = await Promise.all([run(home), run(home, ENOUGH, { LD_LIBRARY_PATH: home })]);
     for (const output of outputs) assert.match(output, onKernel);
@@ -53,9 +55,14 @@ withKernel(
     Deno.chmodSync(cacheIn(home), 0o1777);
     assert.throws(() => loadKernel(BIGINT, cacheIn(home)), /other accounts can change/);
     Deno.chmodSync(cacheIn(home), 0o700);
-    if (Deno.uid() !== 0) return;
-    Deno.chownSync(path, 65534, null);
-    assert.throws(() => loadKernel(BIGINT, cacheIn(home)), /other accounts can change/);
+    await context.step({
+      name: "a kernel that another account owns is refused",
+      ignore: Deno.uid() !== 0,
+      fn() {
+        Deno.chownSync(path, 65534, null);
+        assert.throws(() => loadKernel(BIGINT, cacheIn(home)), /other accounts can change/);
+      },
+    });
   }),
 );
 
