@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { measureParameters } from "../experiments/bench/parameters.ts";
 import { Workspace } from "./support/testing.ts";
 
 Deno.test("bench --json prints the promised fields, and says what was timed", async () => {
@@ -16,7 +17,7 @@ Deno.test("bench --json prints the promised fields, and says what was timed", as
 
 Deno.test("bench shows targets and the floor", async () => {
   using workspace = new Workspace();
-  const { stdout } = await workspace.task("bench --only first-phase --samples 1");
+  const { stdout } = await workspace.call("bench --only first-phase --samples 1");
   assert.match(stdout, /^first-phase +paillier-bigint .* 6× (met|NOT MET)$/m);
   assert.match(stdout, /floor ms +distance\nfirst-phase( +[\d.,]+){3}×$/m);
 });
@@ -30,12 +31,17 @@ Deno.test("bench sweeps the model's size, and a parameter takes three ciphertext
   assert.match(stderr, /^Arithmetic runs on /);
   const [point] = JSON.parse(stdout);
   assert.equal(point.parameters, 20);
-  assert.ok(point.bytes > 20 * 3 * 512 && point.userMs > 0 && point.serverMs > 0);
+  assert.ok(point.userMs > 0 && point.serverMs > 0);
+
+  // Most of so small a round is fixed cost, which the difference of two sizes takes away.
+  const bytesEach = ((await measureParameters(40)).bytes - point.bytes) / 20;
+  const ciphertexts = bytesEach / 512;
+  assert.ok(ciphertexts >= 3 && ciphertexts < 3.25, `a parameter takes ${bytesEach} bytes`);
 });
 
 Deno.test("bench refuses an unknown name in one line", async () => {
   using workspace = new Workspace();
-  const { code, stderr } = await workspace.task("bench --only sign");
+  const { code, stderr } = await workspace.call("bench --only sign");
   assert.equal(code, 2);
   assert.match(stderr, /^error: --only takes encrypt, .*not "sign"\n$/);
 });

@@ -34,7 +34,7 @@ Deno.test("compare names what is wrong with its input", async () => {
       ["--parts 20 a.csv b.csv c.csv", /c.csv has 30 rows.*lower --benchmark-rows or --parts/],
     ] as const
   ) {
-    const { code, stderr } = await folder.task(`compare ${words}`);
+    const { code, stderr } = await folder.call(`compare ${words}`);
     assert.equal(code, 2);
     assert.match(stderr, cause);
   }

@@ -96,11 +96,15 @@ async function open(names: readonly string[], { write, out, port }: Flags): Prom
   return await jupyter.serve(tool, FOLDER, port ? [`--port=${port}`, "--no-browser"] : []);
 }
 
-await cli.runCommand({
-  name: "notebooks",
-  summary: "Runs the notebooks with no display, and fails if a cell throws.",
-  usage: ["[--write] [--out DIR] [NUMBER | FILE]...", "--open [--port N]"],
-  options: OPTIONS,
-  maxPositionals: Infinity,
-  notes: "Needs Jupyter. No notebook is changed without --write. See docs/notebooks.md.",
-}, (flags, names) => flags.open ? open(names, flags) : runAll(names, flags));
+export function main(): Promise<never> {
+  return cli.runCommand({
+    name: "notebooks",
+    summary: "Runs the notebooks with no display, and fails if a cell throws.",
+    usage: ["[--write] [--out DIR] [NUMBER | FILE]...", "--open [--port N]"],
+    options: OPTIONS,
+    maxPositionals: Infinity,
+    notes: "Needs Jupyter. No notebook is changed without --write. See docs/notebooks.md.",
+  }, (flags, names) => flags.open ? open(names, flags) : runAll(names, flags));
+}
+
+if (import.meta.main) await main();

@@ -77,7 +77,7 @@ Deno.test("bad input is refused in one line", async () => {
     "--open --write": /no option but --port/,
   };
   for (const [words, cause] of Object.entries(refusals)) {
-    const { code, stderr } = await here.task(`notebooks ${words}`);
+    const { code, stderr } = await here.call(`notebooks ${words}`);
     equal(code, 2, words);
     match(stderr, cause);
     match(stderr, /^error: .*\n$/);

@@ -44,7 +44,7 @@ Deno.test("predict refuses a model that it cannot trust, in one line", async () 
   ];
   for (const [content, cause] of faults) {
     using here = new Workspace({ "m.json": content, "new.csv": ROWS });
-    const { code, stdout, stderr } = await here.task("predict --model m.json new.csv");
+    const { code, stdout, stderr } = await here.call("predict --model m.json new.csv");
     assert.deepEqual([code, stdout], [2, ""]);
     assert.match(stderr, /^error: m\.json: .*\n$/);
     assert.match(stderr, cause);

@@ -2,22 +2,22 @@ import assert from "node:assert/strict";
 import { spawnSync } from "node:child_process";
 import { existsSync } from "node:fs";
 import { fileURLToPath } from "node:url";
-import { inScratch } from "../experiments/harness/testdata/toys.ts";
+import { inScratch, toys } from "../experiments/harness/testdata/toys.ts";
+import { reproduceCommand } from "./reproduce.ts";
+import { runInProcess } from "./support/testing.ts";
+import { verifyCommand } from "./verify.ts";
 
 const here = (path: string) => fileURLToPath(new URL(path, import.meta.url));
 const TOY = ["run", "-A", "-c", here("../deno.json"), here("./testdata/toy_commands.ts")];
 
-function toy(args: readonly string[], env = {}) {
-  const options = { encoding: "utf8" as const, env: { ...Deno.env.toObject(), ...env } };
-  return spawnSync(Deno.execPath(), [...TOY, ...args], options);
-}
-const verify = (...args: string[]) => toy(args, { TOY_COMMAND: "verify" });
+const toy = (args: readonly string[]) => runInProcess(() => reproduceCommand(toys()), args);
+const verify = (...args: string[]) => runInProcess(() => verifyCommand(toys()), args);
 const digestOf = (folder: string) =>
   JSON.parse(Deno.readTextFileSync(`${folder}/manifest.json`)).digest;
 
-function uninterrupted(folder: string, data: string) {
-  const { status, stdout } = toy(["--out", `${folder}-whole`, "--data", data]);
-  assert.equal(status, 0);
+async function uninterrupted(folder: string, data: string) {
+  const { code, stdout } = await toy(["--out", `${folder}-whole`, "--data", data]);
+  assert.equal(code, 0);
   assert.match(stdout, /^reproduced +first-linear/m);
   assert.ok(stdout.includes(digestOf(`${folder}-whole`)));
   return digestOf(`${folder}-whole`);
@@ -37,29 +37,29 @@ Deno.test("the same command resumes after Ctrl-C and after a kill, to the same d
       assert.equal((await child.status).signal, signal);
       assert.ok(!existsSync(`${folder}/manifest.json`));
     }
-    assert.match(toy(args).stderr, /Reusing 5 of 8 cells/);
-    assert.equal(digestOf(folder), uninterrupted(folder, data));
+    assert.match((await toy(args)).stderr, /Reusing 5 of 8 cells/);
+    assert.equal(digestOf(folder), await uninterrupted(folder, data));
   }));
 
 Deno.test({
   name: "cells spread by GNU parallel merge to the digest of one run",
   ignore: !spawnSync("parallel", ["--version"], { encoding: "utf8" }).stdout?.includes("GNU"),
   fn: () =>
-    inScratch((folder, data) => {
+    inScratch(async (folder, data) => {
       const args = ["--out", folder, "--data", data];
-      const early = toy([...args, "--merge"]);
-      assert.equal(early.status, 2);
+      const early = await toy([...args, "--merge"]);
+      assert.equal(early.code, 2);
       assert.match(early.stderr, /8 of 8 cells are not saved/);
       const cell = [Deno.execPath(), ...TOY, ...args, "--workers", "1", "--cell", "{}"];
-      const input = toy(["--list"]).stdout;
+      const input = (await toy(["--list"])).stdout;
       assert.equal(spawnSync("parallel", ["-q", "-j2", ...cell], { input }).status, 0);
-      assert.equal(toy([...args, "--merge"]).status, 0);
-      assert.equal(digestOf(folder), uninterrupted(folder, data));
+      assert.equal((await toy([...args, "--merge"])).code, 0);
+      assert.equal(digestOf(folder), await uninterrupted(folder, data));
     }),
 });
 
 Deno.test("bad usage exits with 2 and one line, and writes nothing", () =>
-  inScratch((folder, data) => {
+  inScratch(async (folder, data) => {
     for (
       const [args, cause] of [
         [["--only", "third"], /no experiment "third"; use first, second/],
@@ -71,25 +71,25 @@ Deno.test("bad usage exits with 2 and one line, and writes nothing", () =>
         [["--data", `${data}.absent`], /no such file/],
       ] as const
     ) {
-      const { status, stderr } = toy(["--out", folder, ...args]);
-      assert.deepEqual([status, stderr.trimEnd().split("\n").length], [2, 1], stderr);
+      const { code, stderr } = await toy(["--out", folder, ...args]);
+      assert.deepEqual([code, stderr.trimEnd().split("\n").length], [2, 1], stderr);
       assert.match(stderr, cause);
     }
     assert.ok(!existsSync(folder));
-    assert.match(toy(["--out", data, "--data", data]).stderr, /^error: cannot write/);
+    assert.match((await toy(["--out", data, "--data", data])).stderr, /^error: cannot write/);
   }));
 
 Deno.test("verify exits with 0, with 1 on an edited number, and with 2 on no results", () =>
-  inScratch((folder, data) => {
-    assert.equal(verify(folder).status, 2);
-    toy(["--out", folder, "--data", data]);
-    uninterrupted(folder, data);
-    assert.equal(verify(folder).status, 0);
-    assert.equal(verify("--strict", folder).status, 1, "custom data has no committed digest");
-    assert.equal(verify("--strict", "--against", `${folder}-whole`, folder).status, 0);
+  inScratch(async (folder, data) => {
+    assert.equal((await verify(folder)).code, 2);
+    await toy(["--out", folder, "--data", data]);
+    await uninterrupted(folder, data);
+    assert.equal((await verify(folder)).code, 0);
+    assert.equal((await verify("--strict", folder)).code, 1, "custom data has no committed digest");
+    assert.equal((await verify("--strict", "--against", `${folder}-whole`, folder)).code, 0);
     const csv = `${folder}/first.csv`;
     Deno.writeTextFileSync(csv, Deno.readTextFileSync(csv).replace("\n3,", "\n5,"));
-    const { status, stdout } = verify(folder);
-    assert.equal(status, 1);
+    const { code, stdout } = await verify(folder);
+    assert.equal(code, 1);
     assert.match(stdout, /FAILED +first.csv does not match the manifest/);
   }));

@@ -180,14 +180,14 @@ Deno.test("bad input is refused in one line, before any work", async () => {
       [`${TRAIN} --out north.csv`]: /would overwrite an input/,
       [`${TRAIN} --out north.csv/m.json`]: /cannot write/,
       [`${TRAIN} --report gap.csv`]: /would overwrite a file that is not HTML/,
-      [`${TRAIN} --report m --out ./m`]: /is where the run keeps its model/,
+      [`${TRAIN} --report m.html --out ./m.html`]: /is where the run keeps its model/,
       [`${TRAIN} --report north.csv/run.html`]: /cannot write/,
       [`${TRAIN} --alpha 900`]: /use a longer key/,
       [`${TRAIN} --measure gain --alpha 2`]: /alpha has no effect under the measure gain/,
       [`${TRAIN} --measure gain --protocol paper`]: /gain needs the hardened protocol/,
     })
   ) {
-    const { code, stdout, stderr } = await here.task(words);
+    const { code, stdout, stderr } = await here.call(words);
     assert.deepEqual([code, stdout], [2, ""], words);
     assert.match(stderr, /^(notice: .*\n)*error: .*\n$/);
     assert.match(stderr, cause);

@@ -4,11 +4,35 @@ import { type Command, helpText, parseArguments } from "./arguments.ts";
 import type { Options, Values } from "./options.ts";
 import { asTyped, nameSubcommands, notify, print, showStatus } from "./terminal.ts";
 
-let words: readonly string[] = Deno.args;
+/** What a command needs of the process that it runs in. */
+export interface Host {
+  /** What the user typed after the command's name. */
+  readonly words: readonly string[];
+  /** Sets the process up, before the command's first step. */
+  prepare(): void;
+  exit(code: number): never;
+}
+
+let host: Host = {
+  words: Deno.args,
+  prepare(): void {
+    addEventListener("unhandledrejection", (event) => fail(event.reason));
+    addEventListener("error", (event) => fail(event.error ?? event.message));
+    returnToUsersFolder();
+  },
+  exit: (code) => Deno.exit(code),
+};
+
+/** For tests, which run a command inside their own process. Gives the host that was there. */
+export function replaceHost(other: Host): Host {
+  const before = host;
+  host = other;
+  return before;
+}
 
 /** For `swa`, whose first word chose the command among `names`. */
 export function takeSubcommand(names: readonly string[]): void {
-  words = words.slice(1);
+  host = { ...host, words: host.words.slice(1) };
   nameSubcommands(names);
 }
 
@@ -26,7 +50,7 @@ export function fail(error: unknown): never {
   }
   if (Deno.env.get("DEBUG_STACK")) console.error(error);
   // By name, because an error from a worker has lost its class.
-  Deno.exit(name === "InputError" ? 2 : 1);
+  return host.exit(name === "InputError" ? 2 : 1);
 }
 
 /**
@@ -37,21 +61,19 @@ export async function runCommand<O extends Options>(
   command: Command<O>,
   main: (values: Values<O>, positionals: string[]) => Promise<number | void> | number | void,
 ): Promise<never> {
-  addEventListener("unhandledrejection", (event) => fail(event.reason));
-  addEventListener("error", (event) => fail(event.error ?? event.message));
+  // `npm run` habits put a `--` first, which `deno task` passes on.
+  const args = host.words.slice(host.words[0] === "--" ? 1 : 0);
+  let code: number | void = 0;
   try {
-    // `npm run` habits put a `--` first, which `deno task` passes on.
-    const args = words.slice(words[0] === "--" ? 1 : 0);
-    if (args.includes("--help") || args.includes("-h")) {
-      print(asTyped(helpText(command)));
-      Deno.exit(0);
+    host.prepare();
+    if (args.includes("--help") || args.includes("-h")) print(asTyped(helpText(command)));
+    else {
+      const { values, positionals } = parseArguments(command, args);
+      code = await main(values, positionals);
+      showStatus("");
     }
-    returnToUsersFolder();
-    const { values, positionals } = parseArguments(command, args);
-    const code = await main(values, positionals);
-    showStatus("");
-    Deno.exit(code ?? Deno.exitCode);
   } catch (error) {
     fail(error);
   }
+  return host.exit(code ?? Deno.exitCode);
 }

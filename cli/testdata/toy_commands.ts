@@ -1,11 +1,8 @@
-// `reproduce` or `verify` over toy experiments. The cell named by HANG_AT says so and never ends.
+// `reproduce` over toy experiments. The cell named by HANG_AT says so and never ends.
 import { toys } from "../../experiments/harness/testdata/toys.ts";
 import { reproduceCommand } from "../reproduce.ts";
-import { verifyCommand } from "../verify.ts";
 
-const command = Deno.env.get("TOY_COMMAND") === "verify" ? verifyCommand : reproduceCommand;
-
-await command(toys(async (name, size) => {
+await reproduceCommand(toys(async (name, size) => {
   if (name === Deno.env.get("HANG_AT")) {
     console.log("hanging");
     await new Promise((resolve) => setTimeout(resolve, 60_000));
