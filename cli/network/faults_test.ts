@@ -14,16 +14,17 @@ Deno.test({
   ignore: Deno.build.os === "windows", // It has no SIGSTOP.
   async fn() {
     await using run = await Deployment.of(...three, "dee");
-    const server = await run.serve("--rounds 2 --timeout 12 --wait 120");
+    const server = await run.serve("--rounds 2 --timeout 40", { stoppedClock: true });
     const [stalling, waking] = [new Hold("evaluate"), new Hold("unmask")];
-    const ada = run.joinHere("ada", [stalling, waking]);
-    const [, , dee] = ["bo", "cy", "dee"].map((name) => run.join(name));
+    const users = three.map((name) => run.joinHere(name, name === "ada" ? [stalling, waking] : []));
+    const dee = run.join("dee");
     await stalling.during(() => dee.signal("SIGSTOP"));
+    await server.runClockUntil(server.stderr.seen(/^dee left/));
     await waking.during(() => (dee.signal("SIGCONT"), server.stderr.seen(/dee joined/, 2)));
 
     const [first] = assertPlaintextRun(await server.exits(0), [three, [...three, "dee"]]);
-    assert.match(first.users[3].status, /^dropped in (CompE|PoKE): no reply within 12 s$/);
-    await Promise.all([ada, dee.exits(0)]);
+    assert.match(first.users[3].status, /^dropped in (CompE|PoKE): no reply within 40 s$/);
+    await Promise.all([...users, dee.exits(0)]);
   },
 });
 

@@ -25,17 +25,15 @@ Deno.test("users refuse terms below their minimums, and the others finish", asyn
 Deno.test("a user's bad file is named to that user alone, and the server starts without it", async () => {
   await using run = await Deployment.of(...three, "dee");
   await Deno.writeTextFile(run.workspace.path("dee.csv"), "age,debt,late\n1,2,0\n3,private,1\n");
-  const waiting = await run.serve("--rounds 1");
+  const server = await run.serve("--rounds 1 --wait 8", { stoppedClock: true });
   const dee = run.join("dee");
   await dee.exits(2);
   await dee.stderr.seen(/^error: dee.csv.*debt.*private/);
-  assert.equal(await waiting.stderr.seen(/dee left/), "dee left: the user hung up");
+  assert.equal(await server.stderr.seen(/dee left/), "dee left: the user hung up");
 
   const users = three.map((name) => run.joinHere(name, []));
-  await waiting.stderr.seen(/joined \(3 of 4\)/);
-  await waiting.kill();
-  const server = await run.serve("--rounds 1 --wait 8");
-  const [round] = assertPlaintextRun(await server.exits(0), [three]);
+  await server.stderr.seen(/joined \(3 of 4\)/);
+  const [round] = assertPlaintextRun(await server.runClockUntil(server.exits(0)), [three]);
   assert.equal(round.users[3].status, "not connected");
   await Promise.all(users);
 });
@@ -61,10 +59,9 @@ Deno.test("bad usage exits with 2 and one line, before any connection", async ()
     ["join", `${run.url} --key keys/ada.key --roster keys --data none.csv`, /cannot read none.csv/],
   ] as const;
   for (const [task, words, message] of cases) {
-    const process = run.start(task, words);
-    await process.exits(2);
-    const lines = process.stderr.lines.filter((line) => !line.startsWith("notice: "));
-    assert.equal(lines.length, 1);
-    assert.match(lines[0], message);
+    const { code, stderr } = await run.workspace.call(`${task} ${words}`);
+    assert.equal(code, 2, stderr);
+    assert.match(stderr, /^(notice: .*\n)*error: .*\n$/);
+    assert.match(stderr, message);
   }
 });

@@ -18,6 +18,7 @@ import { LOGISTIC } from "../../lib/learning/logistic.ts";
 import { referenceRound } from "../../lib/learning/reference.ts";
 import { DEFAULT_LEARNING } from "../../lib/learning/settings.ts";
 import { writeKeyFiles } from "../../lib/network/keys.ts";
+import { stepUntil } from "../../lib/network/testdata/clock.ts";
 import { identityOf, Log, PATIENCE_MS, rosterWith, samplesOf } from "../../lib/network/testing.ts";
 import { type RemoteUserOptions, runRemoteUser } from "../../lib/network/user.ts";
 import { decodeFrame } from "../../lib/wire/frame.ts";
@@ -26,6 +27,8 @@ import { Workspace } from "../support/testing.ts";
 import type { RoundSummary } from "../../lib/protocol/report.ts";
 
 type Environment = Record<string, string>;
+
+const STOPPED_CLOCK = "cli/testdata/serve_with_stopped_clock.ts";
 
 /** A test reaches nothing but what it has started: no proxy, nor Deno's server of updates. */
 function secludedEnvironment(): Environment {
@@ -49,7 +52,7 @@ export class Process {
       cwd: folder,
       env: { ...secludedEnvironment(), NO_COLOR: "1", INIT_CWD: folder, ...env },
       clearEnv: true,
-      stdin: "null",
+      stdin: command.endsWith(STOPPED_CLOCK) ? "piped" : "null",
       stdout: "piped",
       stderr: "piped",
     }).spawn();
@@ -66,6 +69,17 @@ export class Process {
     const [{ code }, stdout] = await this.#end;
     assert.equal(code, expected, this.stderr.lines.join("\n"));
     return stdout;
+  }
+
+  /**
+   * Runs a stopped clock quickly until `event`. Users in the test's own process miss no deadline by
+   * this, since it takes no step while they compute.
+   */
+  async runClockUntil<T>(event: Promise<T>): Promise<T> {
+    const input = this.#child.stdin.getWriter();
+    // The event may be that the command ends, and then the last write fails.
+    const step = (): Promise<void> => input.write(Uint8Array.of(0)).catch(() => {});
+    return await stepUntil(event, step).finally(() => input.releaseLock());
   }
 
   signal(signal: Deno.Signal): void {
@@ -134,16 +148,17 @@ export class Deployment implements AsyncDisposable {
   }
 
   start(task: keyof typeof config.tasks, words: string, env?: Environment): Process {
-    this.#processes.push(
-      new Process(this.workspace.path(), config.tasks[task].command, words, env),
-    );
-    return this.#processes.at(-1)!;
+    return this.#spawn(config.tasks[task].command, words, env);
   }
 
-  /** Starts the server: on any free port, or on its old one after a restart. */
-  async serve(words: string): Promise<Process> {
-    const server = this.start(
-      "serve",
+  /**
+   * Starts the server: on any free port, or on its old one after a restart. With `stoppedClock`,
+   * none of its time-outs passes outside {@link Process.runClockUntil}.
+   */
+  async serve(words: string, { stoppedClock = false } = {}): Promise<Process> {
+    const { command } = config.tasks.serve;
+    const server = this.#spawn(
+      stoppedClock ? command.replace("cli/serve.ts", STOPPED_CLOCK) : command,
       "--key keys/server.key --roster keys --benchmark server.csv --key-bits 1024 --json " +
         `--port ${this.port} ${words}`,
     );
@@ -186,6 +201,11 @@ export class Deployment implements AsyncDisposable {
       },
       ...options,
     });
+  }
+
+  #spawn(command: string, words: string, env?: Environment): Process {
+    this.#processes.push(new Process(this.workspace.path(), command, words, env));
+    return this.#processes.at(-1)!;
   }
 
   async [Symbol.asyncDispose](): Promise<void> {

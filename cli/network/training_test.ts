@@ -120,13 +120,15 @@ Deno.test("a round killed while unmasking is repeated with fewer users only on r
   const dee = run.join("dee");
   await unmasking.during(() => Promise.all([first.kill(), dee.kill()]));
 
-  const second = await run.serve("--rounds 1 --wait 8");
-  assertPlaintextRun(await second.exits(1), []);
+  const second = await run.serve("--rounds 1 --wait 8", { stoppedClock: true });
+  await second.stderr.seen(/joined \(3 of 4\)/);
+  assertPlaintextRun(await second.runClockUntil(second.exits(1)), []);
   await second.stderr.seen(/^error: .*would reveal those missing.*--accept-exposure$/);
   await Promise.all(users);
 
-  const third = await run.serve("--rounds 1 --wait 8 --accept-exposure");
+  const third = await run.serve("--rounds 1 --wait 8 --accept-exposure", { stoppedClock: true });
   const again = three.map((name) => run.joinHere(name, []));
-  assertPlaintextRun(await third.exits(0), [three]);
+  await third.stderr.seen(/joined \(3 of 4\)/);
+  assertPlaintextRun(await third.runClockUntil(third.exits(0)), [three]);
   await Promise.all(again);
 });

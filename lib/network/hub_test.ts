@@ -8,6 +8,7 @@ import { Connection } from "./connection.ts";
 import { header } from "./handshake.ts";
 import { Hub } from "./hub.ts";
 import { createIdentity, memberOf } from "./keys.ts";
+import { StoppedClock } from "./testdata/clock.ts";
 import { identityOf, Log, relay, rosterWith } from "./testing.ts";
 
 const roster = rosterWith(["ada", "bo"]);
@@ -67,16 +68,18 @@ Deno.test("requests and replies cross whole and in turn, and the outcome ends th
 });
 
 Deno.test("a user who stalls is a dropout, and comes back only for a new Setup", async () => {
+  using clock = new StoppedClock();
   await using run = await start({ timeoutMs: 2000 });
   const stall = Promise.withResolvers<{ reply: Uint8Array; ms: number }>();
   run.join("ada", { prepare: () => () => stall.promise });
   await run.log.seen(/ada joined/);
   run.hub.enlist();
-  await assert.rejects(run.hub.ask("ada", Uint8Array.of(1)), {
-    name: "Dropout",
-    message: /within 2 s/,
-  });
+  const unanswered = run.hub.ask("ada", Uint8Array.of(1));
+  const seconds = await clock.runUntil(
+    assert.rejects(unanswered, { name: "Dropout", message: /within 2 s/ }),
+  );
   stall.resolve({ reply: Uint8Array.of(7), ms: 0 });
+  assert.equal(seconds, 3, "a deadline passes at the first tick after its time");
   await run.log.seen(/ada joined/, 2);
   await assert.rejects(run.hub.ask("ada", Uint8Array.of(1)), { name: "Dropout" });
   assert.deepEqual(run.hub.enlist(), ["ada"]);
@@ -134,17 +137,20 @@ Deno.test("idle connections are displaced, and do not keep a user out", async ()
 });
 
 Deno.test("heartbeats keep a user waiting, and silence or absence makes it give up", async () => {
+  using clock = new StoppedClock();
   await using run = await start();
   let silent = false;
   await using line = await relay(run.hub.url, { down: (frame) => silent ? [] : [frame] });
   const log = new Log();
-  const ada = run.join("ada", { url: line.url, timeoutMs: 2000, log: log.add });
+  const ada = run.join("ada", { url: line.url, timeoutMs: 10_000, log: log.add });
   await run.log.seen(/ada joined/);
-  await run.hub.waitUntil(() => false, 3000);
+  await clock.runUntil(run.hub.waitUntil(() => false, 15_000));
   await run.answers("ada");
   silent = true;
-  await assert.rejects(ada, /gave up on ws:.* after trying for 2 s: the server did not answer/);
-  await log.seen(/the server was silent for 2 s/);
+  await clock.runUntil(
+    assert.rejects(ada, /gave up on ws:.* after trying for 10 s: the server did not answer/),
+  );
+  await log.seen(/the server was silent for 10 s/);
   await run.hub.close();
   await assert.rejects(run.join("bo", { timeoutMs: 200 }), /gave up .*ECONNREFUSED/);
 });

@@ -4,9 +4,11 @@ import { connect } from "node:net";
 import { WebSocket } from "ws";
 import { Connection } from "./connection.ts";
 import { listen } from "./listener.ts";
+import { StoppedClock } from "./testdata/clock.ts";
 
 Deno.test("a connection that does not authenticate in time is ended, and one that does is kept", async () => {
-  const admitted: Connection[] = [];
+  using clock = new StoppedClock();
+  const admission = Promise.withResolvers<Connection>();
   const listener = await listen({
     host: "127.0.0.1",
     port: 0,
@@ -14,21 +16,24 @@ Deno.test("a connection that does not authenticate in time is ended, and one tha
     handshakeMs: 2000,
     async admit(connection) {
       await connection.trade(Uint8Array.of(0));
-      admitted.push(connection);
+      admission.resolve(connection);
     },
     onRefused() {},
   });
   const member = new Connection(new WebSocket(listener.url));
   await member.trade();
   const later = member.trade(Uint8Array.of(1));
+  const admitted = await admission.promise;
 
   const mute = new Connection(new WebSocket(listener.url));
   await mute.trade();
   const halfRequest = connect(Number(new URL(listener.url).port), "127.0.0.1").resume();
   halfRequest.write("GET / HTTP/1.1\r\n");
-  await Promise.all([assert.rejects(mute.trade(), /lost/), once(halfRequest, "close")]);
+  await clock.runUntil(
+    Promise.all([assert.rejects(mute.trade(), /lost/), once(halfRequest, "close")]),
+  );
 
-  await admitted[0].send(Uint8Array.of(2));
+  await admitted.send(Uint8Array.of(2));
   assert.deepEqual([...await later], [2]);
   member.close("done");
   listener.close();
