@@ -24,7 +24,14 @@ export { applyScaling, fitScaling, type Scaled, type Scaling } from "./lib/data/
 export type { LinearForm, Measure } from "./lib/weighting/entropy/linear.ts";
 export { InputErrors } from "./lib/data/table/problems.ts";
 export { printable } from "./lib/report/printable.ts";
-export { Abort, InputError } from "./lib/errors.ts";
+export {
+  Abort,
+  type AbortCode,
+  InputError,
+  type RefusalCode,
+  type RunCode,
+  RunError,
+} from "./lib/errors.ts";
 export {
   type ClassMetrics,
   evaluateClasses,
@@ -36,13 +43,19 @@ export type { Dataset, Model } from "./lib/learning/dataset.ts";
 export type { Curvature, Learner, Schedule } from "./lib/learning/learner.ts";
 export { evaluate, type Metrics } from "./lib/learning/metrics.ts";
 export type { LearningSettings } from "./lib/learning/settings.ts";
+export type { Training } from "./lib/learning/training.ts";
 export { describeBackend } from "./lib/math/backends/choice.ts";
-export { checkAgainstReference, type RoundInputs, type UserData } from "./lib/protocol/check.ts";
-export type { Culprit, RoundResult, UserReport } from "./lib/protocol/report.ts";
+export {
+  checkAgainstReference,
+  type RoundInputs,
+  type Trained,
+  type UserData,
+} from "./lib/protocol/check.ts";
+export type { Absence, Culprit, RoundResult, UserReport } from "./lib/protocol/report.ts";
 export type { Settings } from "./lib/protocol/settings.ts";
 export type { GraphSettings } from "./lib/secagg/rules.ts";
 export type { DropoutPoint, Progress } from "./lib/federation/conductor.ts";
 export type { RoundOptions, RoundReport } from "./lib/federation/federation.ts";
 export type { Costs, StepCost } from "./lib/federation/meter.ts";
 export { simulate, type Simulation, type SimulationOptions } from "./lib/federation/simulation.ts";
-export type { Step } from "./lib/wire/roll_call.ts";
+export type { ExitCode, Step } from "./lib/wire/roll_call.ts";

@@ -5,6 +5,7 @@
  * @module
  */
 import config from "../deno.json" with { type: "json" };
+import { WIRE_EDITION } from "../lib/compat/wire.ts";
 import { InputError } from "../lib/errors.ts";
 import { fail, takeSubcommand } from "./support/command.ts";
 import { alignColumns, print } from "./support/terminal.ts";
@@ -39,7 +40,9 @@ function helpText(): string {
 
 async function dispatch(name = "--help"): Promise<void> {
   if (["--help", "-h", "help"].includes(name)) return print(helpText());
-  if (["--version", "-V"].includes(name)) return print(`swa ${config.version}`);
+  if (["--version", "-V"].includes(name)) {
+    return print(`swa ${config.version}\nwire edition ${WIRE_EDITION}`);
+  }
   if (!Object.hasOwn(COMMANDS, name)) {
     throw new InputError(`there is no command "${name}"; use ${Object.keys(COMMANDS).join(", ")}`);
   }

@@ -1,12 +1,16 @@
 import assert from "node:assert/strict";
 import { existsSync } from "node:fs";
 import config from "../deno.json" with { type: "json" };
+import { WIRE_EDITION } from "../lib/compat/wire.ts";
 import { projectPath } from "../lib/data/files.ts";
 import { Workspace } from "./support/testing.ts";
 
 Deno.test("swa lists its commands, and each has help that names it as it is typed", async () => {
   using here = new Workspace();
-  assert.equal((await here.task("swa --version")).stdout, `swa ${config.version}\n`);
+  assert.equal(
+    (await here.task("swa --version")).stdout,
+    `swa ${config.version}\nwire edition ${WIRE_EDITION}\n`,
+  );
   const names = [...(await here.task("swa --help")).stdout.matchAll(/^ {2}([a-z]+) {2}/gm)];
   assert.equal(names.length, 11);
   for (const [, name] of names) {

@@ -4,7 +4,6 @@ import { projectPath } from "../lib/data/files.ts";
 import { encodeNpy, readNpy } from "../lib/data/npy.ts";
 import { Deployment, Hold } from "./network/testing.ts";
 import { Workspace } from "./support/testing.ts";
-import { UNSEEN } from "../lib/learning/outside.ts";
 import { reportIn, wordsOf } from "../lib/training/trainer.ts";
 import { runProgram } from "../lib/training/program.ts";
 
@@ -152,7 +151,7 @@ Deno.test("trainers run over sockets, and once only for a round that a restarted
   await first.stderr.seen(/dee left/);
   const unmasking = new Hold("unmask");
   const trainer = () => Promise.resolve({ model: [1, 0], samples: 300 });
-  const inProcess = (name, holds) => run.joinHere(name, holds, { load: () => UNSEEN, trainer });
+  const inProcess = (name, holds) => run.joinHere(name, holds, { load: () => trainer });
   const users = [inProcess("ada", [unmasking]), inProcess("dee", [])];
   const [bo, cy] = ["bo", "cy"].map((name) =>
     run.join(name, `--min-key-bits 1024 --trainer ./trainer.sh --out ${name}.npy`)

@@ -1,6 +1,5 @@
 import assert from "node:assert/strict";
 import { projectPath } from "../../lib/data/files.ts";
-import { decodeFrame, encodeFrame } from "../../lib/wire/frame.ts";
 import { assertPlaintextRun, Deployment } from "./testing.ts";
 
 const three = ["ada", "bo", "cy"];
@@ -33,19 +32,3 @@ for (
     for (const party of [server, cy]) await party.stderr.seen(/^warning: with only 3 users/);
   });
 }
-
-Deno.test("the operator is told who is too old for gain, and both remedies", async () => {
-  await using run = await Deployment.of(...three, "dee");
-  const server = await run.serve("--rounds 1");
-  const users = three.map((name) => run.joinHere(name, []));
-  const reason = "the setting measure must be cross-entropy, data-size or a Measure";
-  const refusal = encodeFrame({ dialogue: "refusal", exchange: "refusal", body: { reason } });
-  const old = run.joinHere("dee", [], {
-    wrap: (handle) => (request) =>
-      decodeFrame(request).dialogue === "register" ? { reply: refusal, ms: 0 } : handle(request),
-  });
-  assertPlaintextRun(await server.exits(0), [three]);
-  await server.stderr.seen(/^dee did not finish Setup: .*upgrade.*--measure cross-entropy$/);
-  assert.deepEqual(server.stderr.lines.filter((line) => line.startsWith("warning")), []);
-  await Promise.all([...users, old]);
-});

@@ -1,5 +1,7 @@
 import type { SecretKey } from "../../lib/crypto/secret_key.ts";
 import { KAPPA } from "../../lib/crypto/security.ts";
+import type { Model } from "../../lib/learning/dataset.ts";
+import type { Training } from "../../lib/learning/training.ts";
 import { fixedRows, logitBits } from "../../lib/weighting/entropy/fixed_loss.ts";
 import { trainLocally } from "../../lib/learning/logistic.ts";
 import { bitLength } from "../../lib/math/bytes.ts";
@@ -7,7 +9,7 @@ import { toFixedVector } from "../../lib/math/fixed_point.ts";
 import { type Random, randomVector } from "../../lib/math/random.ts";
 import { evaluate } from "../../lib/protocol/comp_e.ts";
 import { measureOf } from "../../lib/protocol/measures.ts";
-import { revealEntropy } from "../../lib/protocol/pok_e.ts";
+import { revealScore } from "../../lib/protocol/pok_e.ts";
 import { sizesOf } from "../../lib/protocol/terms.ts";
 import type { Asking } from "../../lib/wire/exchange.ts";
 import { bodyOf, decodeFrame, encodeFrame } from "../../lib/wire/frame.ts";
@@ -45,9 +47,16 @@ export function firstPhaseContest(key: SecretKey, samples: number, random: Rando
 function* ourFirstPhase(stage: Stage, random: Random): Slices {
   const { key, terms, benchmark, data, globalModel, upload } = stage;
   const invitation = { topic: packFloats(globalModel) };
+  // A race cannot wait, so this site trains before it returns.
+  const samples = data.rows.length;
+  const train = (start: Model): Training => ({
+    model: trainLocally(start, data, terms.settings),
+    samples,
+  });
+  const site = { data, samples, train };
   const user = createParty(
-    { state: { terms, key, data, train: trainLocally, invitation }, begun: 0 },
-    () => [evaluate, revealEntropy],
+    { state: { terms, key, site, invitation }, begun: 0 },
+    () => [evaluate, revealScore],
     random.fork("user"),
   );
 
@@ -61,13 +70,13 @@ function* ourFirstPhase(stage: Stage, random: Random): Slices {
       yield progress();
       const reply = user.handle(encodeFrame({ dialogue, exchange: exchange.name, body }));
       yield progress();
-      next = server.next(bodyOf(decodeFrame(reply), exchange.name, exchange.reply));
+      next = server.next(bodyOf(decodeFrame(reply as Uint8Array), exchange.name, exchange.reply));
     }
     return next.value;
   }
 
-  const known = { terms, n: key.publicKey.n, samples: data.rows.length };
-  const { encryptedEntropy } = yield* hold(
+  const known = { terms, n: key.publicKey.n, samples };
+  const { encryptedScore } = yield* hold(
     evaluate.name,
     evaluate.server({
       ...known,
@@ -76,8 +85,8 @@ function* ourFirstPhase(stage: Stage, random: Random): Slices {
       globalModel: toFixedVector(globalModel, "the global model"),
     }, random),
   );
-  yield* hold(revealEntropy.name, revealEntropy.server({ ...known, encryptedEntropy }, random));
-  return [encryptedEntropy];
+  yield* hold(revealScore.name, revealScore.server({ ...known, encryptedScore }, random));
+  return [encryptedScore];
 }
 
 /** Leaves out a handful of short powers, whose number does not grow with the samples. */

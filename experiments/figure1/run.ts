@@ -97,8 +97,8 @@ export async function prove(
   let userSent = 0;
   const conversation = await converse(ppopk.name, ppopk.server(statement, random.fork("server")), {
     ...user,
-    handle(request) {
-      const reply = user.handle(request);
+    async handle(request) {
+      const reply = await user.handle(request);
       userSent += reply.length;
       return reply;
     },

@@ -1,50 +1,59 @@
 // A user's part of the first phase is a small share of a round, so it is recorded once and then timed
 // many times over.
+import type { Host } from "../../lib/federation/host.ts";
+import { Site } from "../../lib/learning/training.ts";
 import { equalBytes } from "../../lib/math/bytes.ts";
-import { threadMs } from "../../lib/math/thread_time.ts";
 import { evaluate } from "../../lib/protocol/comp_e.ts";
-import { revealEntropy } from "../../lib/protocol/pok_e.ts";
-import { createUser, type UserOptions } from "../../lib/protocol/user.ts";
+import { revealScore } from "../../lib/protocol/pok_e.ts";
+import { createUser } from "../../lib/protocol/user.ts";
 import { decodeFrame } from "../../lib/wire/frame.ts";
 import type { Party } from "../../lib/wire/party.ts";
+import { RiggedHost } from "../shared/rigged.ts";
 
 export type FirstPhaseMs = Record<"CompE" | "PoKE", number>;
 
 const STEP_OF = new Map<string, keyof FirstPhaseMs>([
   [evaluate.name, "CompE"],
-  [revealEntropy.name, "PoKE"],
+  [revealScore.name, "PoKE"],
 ]);
 
+/** Training is part of CompE's time, so every replay has to do it again. */
+class ForgetfulSite extends Site {
+  override trainedFrom(): undefined {
+    return undefined;
+  }
+}
+
 export interface Recording {
-  /** Makes the users of one seeded round, and listens to the first of them. */
-  readonly createUser: (options: UserOptions) => Party;
+  /** Holds the users of one seeded round, and listens to the first of them. */
+  readonly host: Host;
   /** Has a twin of that user answer the same requests. Throws unless it gives the same replies. */
-  readonly replay: () => FirstPhaseMs;
+  readonly replay: () => Promise<FirstPhaseMs>;
 }
 
 export function recordFirstPhase(): Recording {
   const heard: { step: keyof FirstPhaseMs; request: Uint8Array; reply: Uint8Array }[] = [];
   let beforehand: Party | undefined;
   return {
-    createUser(options) {
-      const user = createUser(options);
-      if (options.name !== options.roster[0].name) return user;
-      function handle(request: Uint8Array): Uint8Array {
+    host: new RiggedHost((options) => {
+      if (options.name !== options.roster[0].name) return createUser(options);
+      const user = createUser({ ...options, site: new ForgetfulSite(options.site.data!) });
+      async function handle(request: Uint8Array): Promise<Uint8Array> {
         const step = STEP_OF.get(decodeFrame(request).dialogue);
         if (!step) return user.handle(request);
         beforehand ??= user.branch();
-        const reply = user.handle(request);
+        const reply = await user.handle(request);
         heard.push({ step, request, reply });
         return reply;
       }
       return { ...user, handle };
-    },
-    replay() {
+    }),
+    async replay() {
       const [twin, ms] = [beforehand!.branch(), { CompE: 0, PoKE: 0 }];
       for (const { step, request, reply } of heard) {
-        const start = threadMs();
-        const again = twin.handle(request);
-        ms[step] += threadMs() - start;
+        const start = twin.busyMs();
+        const again = await twin.handle(request);
+        ms[step] += twin.busyMs() - start;
         if (!equalBytes(again, reply)) throw new Error(`a replay of ${step} gave another reply`);
       }
       return ms;

@@ -8,7 +8,7 @@ async function recorded(seed) {
   const recording = recordFirstPhase();
   using federation = await simulateFederation(
     { benchmark: data, users, seed, settings: { keyBits: 512 } },
-    recording.createUser,
+    recording.host,
   );
   await federation.round();
   return recording;
@@ -16,9 +16,9 @@ async function recorded(seed) {
 
 Deno.test("a seeded user's first phase can be replayed again and again", async () => {
   const { replay } = await recorded(1);
-  for (const { CompE, PoKE } of [replay(), replay()]) assert.ok(CompE > 0 && PoKE > 0);
+  for (const { CompE, PoKE } of [await replay(), await replay()]) assert.ok(CompE > 0 && PoKE > 0);
 });
 
 Deno.test("a replay that does other work is refused", async () => {
-  assert.throws((await recorded(undefined)).replay, /a replay of CompE gave another reply/);
+  await assert.rejects((await recorded(undefined)).replay, /a replay of CompE gave another reply/);
 });

@@ -84,8 +84,8 @@ export const measurement: Measurement<FirstPhaseCell, FirstPhaseRow> = {
         const progress: Context["progress"] = (done, label) =>
           context.progress((i + (repeat + done) / repeats) / sizes.length, label);
         const here = { ...context, progress };
-        const createUser = replayed && repeat === 0 ? recordings[i].createUser : undefined;
-        const round = await measureRound(size, keyBits, [NO_DROPOUTS], here, createUser);
+        const host = replayed && repeat === 0 ? recordings[i].host : undefined;
+        const round = await measureRound(size, keyBits, [NO_DROPOUTS], here, host);
         points[i].push(
           ...round.map(({ r1: _r1, r2: _r2, ...row }) => ({ ...row, key_bits: keyBits, repeat })),
         );

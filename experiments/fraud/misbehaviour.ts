@@ -6,20 +6,35 @@
  */
 import { type SecretKey, systemRandom } from "../../crypto.ts";
 import type { Random } from "../../data.ts";
+import { learnerOf } from "../../lib/learning/built_in.ts";
+import { Site, type Training } from "../../lib/learning/training.ts";
 import type { Trained } from "../../lib/protocol/comp_e.ts";
+import type { Judged } from "../../lib/protocol/pok_e.ts";
 import type { User } from "../../lib/protocol/state.ts";
 import { newcomer, type UserOptions, userScript } from "../../lib/protocol/user.ts";
 import type { Advertised } from "../../lib/secagg/keys.ts";
 import type { Enrolled } from "../../lib/secagg/ring.ts";
 import type { Dealt, Masked } from "../../lib/secagg/sharing.ts";
-import type { Weight } from "../../lib/weighting/weighting.ts";
 import type { AnyDialogue } from "../../lib/wire/dialogue.ts";
 import type { Answering } from "../../lib/wire/exchange.ts";
 import { decodeFrame, encodeFrame, type Frame, REFUSAL } from "../../lib/wire/frame.ts";
 import { createParty, type Party } from "../../lib/wire/party.ts";
+import { then } from "../../lib/wire/waiting.ts";
+import { type Dataset, InputError, type Model, type Settings } from "../../mod.ts";
 
 /** All that a user may know. A field is there once the dialogue that adds it has run. */
-export type State = User & Enrolled & Advertised & Dealt & Masked & Trained & Weight;
+export interface State extends User, Enrolled, Advertised, Dealt, Masked, Trained, Judged {
+  /** Its samples. */
+  readonly data: Dataset;
+  /** How it trains on them. */
+  readonly train: (start: Model, data: Dataset, settings: Settings) => Model;
+  /** Its weight. */
+  readonly omega: bigint;
+  /** Its E, under a measure that has one. */
+  readonly entropy?: number;
+  /** Its level, under `gain`. */
+  readonly level?: number;
+}
 
 /** The byte strings of a message, by field. */
 export type Body = Readonly<Record<string, Uint8Array>>;
@@ -58,6 +73,22 @@ export function alteredKey(key: SecretKey, methods: Partial<SecretKey>): SecretK
   });
 }
 
+function trainHonestly(start: Model, data: Dataset, settings: Settings): Model {
+  return learnerOf(settings).train(start, data, settings);
+}
+
+/** The site of a user who is made to believe in other samples, or in another training. */
+class DeludedSite extends Site {
+  constructor(private readonly believed: State) {
+    super(believed.data);
+  }
+
+  override train(start: Model): Promise<Training> {
+    const { train, data, terms } = this.believed;
+    return Promise.resolve({ model: train(start, data, terms.settings), samples: this.samples });
+  }
+}
+
 /**
  * An honest prover will not start on a false statement. A `shameless` one goes through with it, so
  * that only the server's last equation can stop it.
@@ -69,12 +100,16 @@ export function misbehavingUser(
 ): Party {
   const random = options.random ?? systemRandom();
   const insider = {
-    state: newcomer(options) as State,
+    state: { ...newcomer(options), data: options.site.data, train: trainHonestly } as State,
     heard: {} as Record<string, Body>,
     said: {} as Record<string, Body>,
     random: random.fork("misbehaviour"),
     ask(frame: Frame): Body | undefined {
-      const reply = decodeFrame(party.handle(encodeFrame(frame)));
+      const answer = party.handle(encodeFrame(frame));
+      if (answer instanceof Promise) {
+        throw new InputError(`"${frame.dialogue}" waits, and \`ask\` cannot`);
+      }
+      const reply = decodeFrame(answer);
       return reply.exchange === REFUSAL ? undefined : reply.body as Body;
     },
   };
@@ -87,9 +122,13 @@ export function misbehavingUser(
         key: key && shameless ? alteredKey(key, { encryptsZero: () => true }) : key,
       };
       const believed = { ...state, ...believes[dialogue.name]?.(state) };
-      const added = yield* dialogue.user(believed as never, random);
-      insider.state = { ...state, ...added };
-      return added;
+      const honestSite = believed.data === state.data && believed.train === state.train;
+      const site = honestSite ? believed.site : new DeludedSite(believed);
+      // A verdict's fields stand in the state too, where a cheat can alter them.
+      const added = yield* dialogue.user({ ...believed, site, verdict: believed } as never, random);
+      const learnt = { ...added, ...(added as Partial<Judged>).verdict as object };
+      insider.state = { ...state, ...learnt };
+      return learnt;
     }
     return { ...dialogue, user };
   }
@@ -98,7 +137,7 @@ export function misbehavingUser(
     { state: insider.state, begun: 0 },
     (state, last) => userScript(state, last).map(deluded),
     random,
-    options.onRefusal,
+    options,
   );
 
   function pass(
@@ -115,6 +154,9 @@ export function misbehavingUser(
   return {
     ...party,
     handle: (request) =>
-      pass(party.handle(pass(request, requests, insider.heard)), replies, insider.said),
+      then(
+        party.handle(pass(request, requests, insider.heard)),
+        (reply) => pass(reply, replies, insider.said),
+      ),
   };
 }

@@ -5,9 +5,10 @@
  * @module
  */
 import { createUser, type UserOptions } from "../../lib/protocol/user.ts";
+import type { Party } from "../../lib/wire/party.ts";
 import type { RoundOptions } from "../../mod.ts";
-import { simulateFederation } from "../../lib/federation/simulation.ts";
 import { decodeFrame, encodeFrame, type Frame, REFUSAL } from "../../lib/wire/frame.ts";
+import { simulateRigged } from "../shared/rigged.ts";
 import type { Body } from "./misbehaviour.ts";
 import { type Scene, TARGET } from "./plan.ts";
 
@@ -21,7 +22,7 @@ export interface Recording {
   /** The requests, with fields replaced in the last one of each named exchange. */
   edited(edits: Readonly<Record<string, (body: Body) => object>>): Frame[];
   /** The twin's first refusal, as "exchange: reason". */
-  play(requests: readonly Frame[]): string;
+  play(requests: readonly Frame[]): Promise<string>;
 }
 
 export async function record(
@@ -30,11 +31,11 @@ export async function record(
 ): Promise<Recording> {
   const requests: Frame[] = [];
   let twin: UserOptions;
-  using server = await simulateFederation(scene, (options) => {
+  using server = await simulateRigged(scene, (options) => {
     const user = createUser(options);
     if (options.name !== scene.users[TARGET].name) return user;
     twin = options;
-    const handle = (request: Uint8Array): Uint8Array => {
+    const handle = (request: Uint8Array): ReturnType<Party["handle"]> => {
       requests.push(decodeFrame(request));
       return user.handle(request);
     };
@@ -53,10 +54,10 @@ export async function record(
         const body = frame.body as Body;
         return { ...frame, body: { ...body, ...edits[frame.exchange]?.(body) } };
       }),
-    play(frames: readonly Frame[]): string {
+    async play(frames: readonly Frame[]): Promise<string> {
       const user = createUser(twin);
       for (const frame of frames) {
-        const { exchange, body } = decodeFrame(user.handle(encodeFrame(frame)));
+        const { exchange, body } = decodeFrame(await user.handle(encodeFrame(frame)));
         if (exchange === REFUSAL) {
           return `${frame.exchange}: ${(body as { reason: string }).reason}`;
         }

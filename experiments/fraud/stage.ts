@@ -10,7 +10,7 @@ import { fitToKey } from "../../lib/protocol/bounds.ts";
 import { resolveSettings } from "../../lib/protocol/resolve.ts";
 import { createUser } from "../../lib/protocol/user.ts";
 import type { Federation } from "../../lib/federation/federation.ts";
-import { simulateFederation } from "../../lib/federation/simulation.ts";
+import { simulateRigged } from "../shared/rigged.ts";
 import { misbehavingUser } from "./misbehaviour.ts";
 import type { Leak, Planner, Scene } from "./plan.ts";
 
@@ -50,10 +50,13 @@ export async function stage(planner: Planner, scene: Scene): Promise<Stage> {
   });
   const names = scene.users.map(({ name }) => name);
   const refusals = new Set<string>();
-  const server = await simulateFederation(scene, (options) => {
+  const server = await simulateRigged(scene, (options) => {
     const user = names.indexOf(options.name);
     if (user in cheats) return misbehavingUser(options, cheats[user], true);
-    const honest = { ...options, onRefusal: (reason: string): void => void refusals.add(reason) };
+    const honest = {
+      ...options,
+      onRefusal: ({ message }: Error): void => void refusals.add(message),
+    };
     return user in victims ? misbehavingUser(honest, victims[user], false) : createUser(honest);
   }, mislead);
 

@@ -5,20 +5,19 @@
 // FIRST_SEED picks the first run, and so repeats one that failed.
 
 import assert from "node:assert/strict";
-import { Abort } from "../../lib/errors.ts";
-import { Dropout } from "../../lib/federation/link.ts";
-import { simulateFederation } from "../../lib/federation/simulation.ts";
+import { Abort, Dropout } from "../../lib/errors.ts";
+import { readmit } from "../../lib/federation/memory.ts";
 import { referenceRound, weightedAverage, weightsOf } from "../../lib/learning/reference.ts";
 import { DEFAULT_LEARNING } from "../../lib/learning/settings.ts";
 import { randomFraction, seededRandom, shuffled } from "../../lib/math/random.ts";
 import { checkAgainstReference, TOLERANCE } from "../../lib/protocol/check.ts";
-import { readmit } from "../../lib/protocol/standing.ts";
 import { createUser } from "../../lib/protocol/user.ts";
 import { MIN_USERS } from "../../lib/secagg/rules.ts";
 import { mostCorrupt } from "../../lib/secagg/thresholds.ts";
 import { toyParties } from "../../lib/test_support.ts";
 import { decodeFrame } from "../../lib/wire/frame.ts";
 import { unpackUsers } from "../../lib/wire/packing.ts";
+import { simulateRigged } from "../shared/rigged.ts";
 import { falseLevel, falseMaskedModel } from "./cheats/false_values.ts";
 import { blaming, shifting } from "./cheats/masks.ts";
 import { falseMoment } from "./cheats/moments.ts";
@@ -167,7 +166,7 @@ async function wholeRun(seed, tally) {
       seed: `${seed}/${starts++}`,
       onSavedChange: save,
     };
-    server = await simulateFederation(options, party);
+    server = await simulateRigged(options, party);
   }
 
   /** Gives the reason, if the round did not finish. */

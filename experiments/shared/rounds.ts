@@ -1,3 +1,10 @@
+import type { Federation } from "../../lib/federation/federation.ts";
+import type { Host } from "../../lib/federation/host.ts";
+import { Meter } from "../../lib/federation/meter.ts";
+import { Exposure } from "../../lib/protocol/exposure.ts";
+import { resultOf } from "../../lib/protocol/report.ts";
+import { closeRound, openRound } from "../../lib/protocol/round.ts";
+import { RollCall } from "../../lib/wire/roll_call.ts";
 import {
   checkAgainstReference,
   type Costs,
@@ -38,8 +45,8 @@ export interface Conditions {
 /** A round's rows. Throws unless just the staged dropouts are out, and the results are right. */
 export function checkedRows(report: RoundReport, conditions: Conditions): StepRow[] {
   const { cohort, settings, globalModel, dropouts, setupCosts } = conditions;
-  for (const { name, status } of report.users) {
-    if ((status === "aggregated") === Object.hasOwn(dropouts, name)) {
+  for (const { name, status, absence } of report.users) {
+    if ((absence === undefined) === Object.hasOwn(dropouts, name)) {
       throw new Error(`${name} ended otherwise than staged: ${status}`);
     }
   }
@@ -52,33 +59,54 @@ export function checkedRows(report: RoundReport, conditions: Conditions): StepRo
   }, { ...setupCosts, ...report.costs });
 }
 
+/**
+ * Runs Init and CompE once, then the rest of the round once for each pattern of dropouts. Every
+ * report includes the shared cost. The model does not move.
+ */
+async function* branchesOf(
+  federation: Federation,
+  names: readonly string[],
+  patterns: readonly ReadonlyMap<number, DropoutPoint>[],
+): AsyncGenerator<RoundReport> {
+  const [trunk, trunkMeter] = [new RollCall(), new Meter()];
+  const evaluated = await federation.direct(
+    (server, random) => openRound(trunk, server, [...names.keys()], random),
+    trunkMeter,
+  );
+  for (const [branch, dropouts] of patterns.entries()) {
+    const [roll, meter] = [new RollCall(trunk.exits), new Meter(trunkMeter)];
+    const ending = closeRound(roll, { ...evaluated, exposure: new Exposure() });
+    const closed = await federation.direct(() => ending, meter, { dropouts, branch });
+    yield { ...resultOf(closed, roll, names), costs: meter.costs };
+  }
+}
+
 /** One round of the paper's protocol: Setup, Init and CompE once, and the rest for each rate. */
 export async function measureRound(
   size: Size,
   keyBits: number,
   rates: readonly DropoutRates[],
   context: Context,
-  createUser?: Parameters<typeof simulateFederation>[1],
+  host?: Host,
 ): Promise<(StepRow & DropoutRates)[]> {
   const { seed, workers, progress } = context;
   const cohort = drawCohort(size, context);
   const settings = { keyBits };
-  const patterns = rates.map((rate) =>
-    Object.fromEntries(
-      worstCaseDropouts(size.users, rate, seed).entries()
-        .map(([user, point]) => [cohort.users[user].name, point]),
-    )
+  const names = cohort.users.map(({ name }) => name);
+  const patterns = rates.map((rate) => worstCaseDropouts(size.users, rate, seed));
+  const staged = patterns.map((pattern) =>
+    Object.fromEntries(pattern.entries().map(([user, point]) => [names[user], point]))
   );
   const onProgress = tracker(effortOf("paper", size, keyBits), passesOf(1, rates.length), progress);
   using federation = await simulateFederation(
     { ...cohort, settings, seed, workers, onProgress },
-    createUser,
+    host,
   );
   const { setupCosts, model: globalModel } = federation;
   const branches = await Array.fromAsync(
-    federation.branches(patterns),
+    branchesOf(federation, names, patterns),
     (report, i) =>
-      checkedRows(report, { cohort, settings, globalModel, dropouts: patterns[i], setupCosts })
+      checkedRows(report, { cohort, settings, globalModel, dropouts: staged[i], setupCosts })
         .map((row) => ({ ...row, ...rates[i] })),
   );
   return branches.flat();

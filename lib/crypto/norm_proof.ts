@@ -170,7 +170,7 @@ function* proveSquares(
 ): Answering<bigint[]> {
   const [, commit] = yield* hear(Commit);
   const slack = total - dot(vector, vector);
-  if (slack < 0n) throw new Refusal("its model moved further than maxUpdateNorm allows");
+  if (slack < 0n) throw new Refusal("bounds", "its model moved further than maxUpdateNorm allows");
   const padding = paddingFor(slack, shape.squares);
   const x = [...vector, ...padding];
   const alphas = randomVector(random, x.length, openingMaskBits(shape.bits));

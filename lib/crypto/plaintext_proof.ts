@@ -10,7 +10,7 @@ import type { Asking } from "../wire/exchange.ts";
 import { rerandomiser } from "./fresh_zeros.ts";
 import type { PublicKey } from "./public_key.ts";
 import { KAPPA } from "./security.ts";
-import { FALSE_STATEMENT, verifyZeros } from "./zero_proof.ts";
+import { verifyZeros } from "./zero_proof.ts";
 
 /** The claim that Σ coefficient · Dec(ciphertext) = value, modulo n. */
 export interface Claim {
@@ -33,7 +33,7 @@ export function* verifyPlaintexts(
     proved = yield* verifyZeros(key, differences, random);
   } catch (error) {
     // This one refusal is a confession: an honest user can always prove what it has claimed.
-    if (!(error instanceof Refusal && error.message === FALSE_STATEMENT)) throw error;
+    if (!(error instanceof Refusal && error.code === "false-statement")) throw error;
   }
   demand(proved, `the proof of ${what} fails`);
 }

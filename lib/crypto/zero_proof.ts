@@ -4,7 +4,7 @@
  *
  * @module
  */
-import { demand } from "../errors.ts";
+import { Refusal } from "../errors.ts";
 import { multiPower, powers } from "../math/batch.ts";
 import { fromBytes, packIntegers } from "../math/bytes.ts";
 import { modPow } from "../math/modular.ts";
@@ -23,9 +23,6 @@ import { unpackUnsigned } from "../wire/packing.ts";
 import type { PublicKey } from "./public_key.ts";
 import type { SecretKey } from "./secret_key.ts";
 import { KAPPA } from "./security.ts";
-
-/** The prover's reason for refusing, when a ciphertext does not hold zero. */
-export const FALSE_STATEMENT = "the statement to prove is false";
 
 const Commit = telling(exchange("zero commit", { zeros: bytes }, { commitments: bytes }));
 const Respond = exchange("zero respond", { challenge: bytesOf(KAPPA / 8) }, { responses: bytes });
@@ -56,7 +53,9 @@ export function* proveZeros(key: SecretKey, count: number, random: Random): Answ
   const [request, commit] = yield* hear(Commit);
   const zeros = publicKey.unpack(request.zeros, count);
   // For any other u, z would give away its randomness and so its plaintext.
-  demand(key.encryptsZero(zeros), FALSE_STATEMENT);
+  if (!key.encryptsZero(zeros)) {
+    throw new Refusal("false-statement", "the statement to prove is false");
+  }
   const nonces = zeros.map(() => publicKey.randomUnit(random));
   yield* commit({ commitments: publicKey.pack(key.nthPowers(nonces)) });
 

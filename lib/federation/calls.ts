@@ -1,5 +1,5 @@
-import { InputError } from "../errors.ts";
-import { Dropout } from "./link.ts";
+import { Dropout, InputError } from "../errors.ts";
+import { TrainingFailed } from "../learning/training.ts";
 
 /** Either end of the line between a worker and the thread that started it. */
 export interface Port {
@@ -55,7 +55,7 @@ export class Calls {
     const waiting = this.#waiting.get(answer.id);
     this.#waiting.delete(answer.id);
     if ("result" in answer) return waiting?.resolve(answer.result);
-    const kind = { Dropout, InputError }[answer.error.name] ?? Error;
+    const kind = { Dropout, InputError, TrainingFailed }[answer.error.name] ?? Error;
     waiting?.reject(new kind(answer.error.message));
   }
 }

@@ -1,5 +1,6 @@
 import { InputError } from "../errors.ts";
 import { type Batch, type Directing, type Outcome, type Step, STEPS } from "../wire/roll_call.ts";
+import { resume, Stopwatch } from "../wire/waiting.ts";
 import type { Host } from "./host.ts";
 import type { Meter } from "./meter.ts";
 
@@ -14,6 +15,14 @@ export interface Progress {
   readonly done: number;
   /** The users who take part in it. */
   readonly total: number;
+}
+
+/** What a run of steps meets with. */
+export interface Staging {
+  readonly dropouts?: ReadonlyMap<number, DropoutPoint>;
+  /** Where simulated users play out one of several endings of a round, its number. */
+  readonly branch?: number;
+  readonly beforeBatch?: () => Promise<void>;
 }
 
 /** Carries out what the server directs, on a host. */
@@ -32,31 +41,30 @@ export class Conductor {
   async run<Result>(
     directing: Directing<Result>,
     meter: Meter,
-    dropouts: ReadonlyMap<number, DropoutPoint> = new Map(),
-    beforeBatch?: () => Promise<void>,
+    staging: Staging = {},
   ): Promise<Result> {
     // Every step announces itself before it works, so nothing is charged to this first guess.
     let step: Step = "Setup";
     let outcomes: Outcome[] = [];
     for (;;) {
-      const next: IteratorResult<Batch, Result> = meter.onServer(
-        step,
-        () => directing.next(outcomes),
-      );
+      const clock = new Stopwatch();
+      const next = await resume<Batch, Result>(directing, outcomes, clock);
+      meter.chargeServer(step, clock.ms);
       if (next.done) return next.value;
       step = next.value.step;
-      await beforeBatch?.();
-      outcomes = await this.#hold(next.value, meter, dropouts);
+      await staging.beforeBatch?.();
+      outcomes = await this.#hold(next.value, meter, staging);
     }
   }
 
   async #hold(
     { step, dialogue, users, inputOf }: Batch,
     meter: Meter,
-    dropouts: ReadonlyMap<number, DropoutPoint>,
+    { dropouts, branch }: Staging,
   ): Promise<Outcome[]> {
     const batch = this.#batches++;
     const outcomes = new Map<number, Outcome>();
+    const clock = new Stopwatch();
     const lanes = Map.groupBy(users, (user) => this.host.laneOf(user));
     await Promise.all(
       lanes.values().map(async (lane) => {
@@ -64,10 +72,11 @@ export class Conductor {
           const { outcome, usage, leftInProof } = await this.host.run({
             dialogue,
             user,
-            input: meter.onServer(step, () => inputOf(user)),
+            branch,
+            input: clock.time(() => inputOf(user)),
             // Named by batch and user, so the result does not depend on who runs when.
             seed: this.#seed === undefined ? undefined : `${this.#seed}/server/${batch}/${user}`,
-            patience: patienceOf(dropouts.get(user), step) - meter.replies(step, user),
+            patience: patienceOf(dropouts?.get(user), step) - meter.replies(step, user),
           });
           meter.record(step, user, usage);
           outcomes.set(
@@ -80,6 +89,7 @@ export class Conductor {
         }
       }),
     );
+    meter.chargeServer(step, clock.ms);
     return users.map((user) => outcomes.get(user)!);
   }
 }

@@ -1,11 +1,13 @@
-import { demand, Refusal, Violation } from "../errors.ts";
-import { threadMs } from "../math/thread_time.ts";
+import { demand, Dropout, Refusal, Violation } from "../errors.ts";
 import type { Asking, Exchange } from "../wire/exchange.ts";
-import { bodyOf, decodeFrame, encodeFrame, REFUSAL, RefusalBody } from "../wire/frame.ts";
+import { bodyOf, decodeFrame, encodeFrame, refusalIn } from "../wire/frame.ts";
 import type { Party } from "../wire/party.ts";
 import type { Exit, Outcome } from "../wire/roll_call.ts";
-import { Dropout, type Link } from "./link.ts";
+import { Stopwatch } from "../wire/waiting.ts";
 import type { Usage } from "./meter.ts";
+
+/** Carries one encoded request to a user and brings back the reply, or rejects with `Dropout`. */
+export type Link = (request: Uint8Array) => Promise<Uint8Array>;
 
 export interface Conversation<Output = unknown> {
   readonly outcome: Outcome<Output>;
@@ -24,44 +26,40 @@ export async function converse<Output>(
   user: Party | Link,
   patience = Infinity,
 ): Promise<Conversation<Output>> {
-  const usage: Usage = { userMs: 0, serverMs: 0, bytes: 0, replies: 0 };
-  function timed<T>(party: "userMs" | "serverMs", work: () => T): T {
-    const start = threadMs();
-    try {
-      return work();
-    } finally {
-      usage[party] += threadMs() - start;
-    }
-  }
+  const [send, busyMs] = typeof user === "function"
+    ? [user, (): number => 0]
+    : [user.handle, user.busyMs];
+  const [clock, busyBefore] = [new Stopwatch(), busyMs()];
+  let [bytes, replies, told] = [0, 0, false];
+  const usage = (): Usage => ({
+    userMs: busyMs() - busyBefore,
+    serverMs: clock.ms,
+    bytes,
+    replies,
+  });
 
-  let told = false;
   try {
-    let next = timed("serverMs", () => server.next());
+    let next = clock.time(() => server.next());
     while (!next.done) {
       const { exchange, request: body } = next.value;
-      const request = timed(
-        "serverMs",
-        () => encodeFrame({ dialogue, exchange: exchange.name, body }),
-      );
-      usage.bytes += request.length;
-      if (usage.replies >= patience) {
-        return { outcome: { exit: { kind: "dropped", reason: "it went silent" } }, usage };
+      const request = clock.time(() => encodeFrame({ dialogue, exchange: exchange.name, body }));
+      bytes += request.length;
+      if (replies >= patience) {
+        return { outcome: { exit: exitFor(new Dropout("it went silent")) }, usage: usage() };
       }
       told ||= exchange.telling === true;
-      const reply = typeof user === "function"
-        ? await user(request)
-        : timed("userMs", () => user.handle(request));
-      usage.bytes += reply.length;
-      usage.replies++;
-      next = timed("serverMs", () => {
+      const reply = await send(request);
+      bytes += reply.length;
+      replies++;
+      next = clock.time(() => {
         const body = readReply(reply, dialogue, exchange);
         return body instanceof Refusal ? server.throw(body) : server.next(body);
       });
     }
-    return { outcome: { output: next.value }, usage };
+    return { outcome: { output: next.value }, usage: usage() };
   } catch (error) {
     const exit = exitFor(error);
-    return { outcome: { exit }, usage, leftInProof: told && exit.kind !== "cheated" };
+    return { outcome: { exit }, usage: usage(), leftInProof: told && exit.kind !== "cheated" };
   }
 }
 
@@ -69,7 +67,8 @@ export async function converse<Output>(
 function readReply(reply: Uint8Array, dialogue: string, exchange: Exchange): unknown {
   try {
     const frame = decodeFrame(reply);
-    if (frame.exchange === REFUSAL) return new Refusal(bodyOf(frame, REFUSAL, RefusalBody).reason);
+    const refusal = refusalIn(frame);
+    if (refusal) return refusal;
     demand(frame.dialogue === dialogue, "its reply belongs to another dialogue");
     return bodyOf(frame, exchange.name, exchange.reply);
   } catch (error) {
@@ -78,8 +77,10 @@ function readReply(reply: Uint8Array, dialogue: string, exchange: Exchange): unk
 }
 
 function exitFor(error: unknown): Exit {
-  if (error instanceof Dropout) return { kind: "dropped", reason: error.message };
-  if (error instanceof Refusal) return { kind: "refused", reason: error.message };
-  if (error instanceof Violation) return { kind: "cheated", reason: error.message };
+  if (error instanceof Dropout) return { kind: "dropped", code: error.code, reason: error.message };
+  if (error instanceof Refusal) return { kind: "refused", code: error.code, reason: error.message };
+  if (error instanceof Violation) {
+    return { kind: "cheated", code: error.code, reason: error.message };
+  }
   throw error;
 }

@@ -1,24 +1,34 @@
 import { DIGEST_BYTES } from "../crypto/hash.ts";
-import { Abort } from "../errors.ts";
-import type { Dataset, Model } from "../learning/dataset.ts";
-import { handOver, type Trainer } from "../learning/outside.ts";
+import { Abort, InputError } from "../errors.ts";
+import { learnerOf } from "../learning/built_in.ts";
+import { checkDataset } from "../learning/checks.ts";
+import type { Model } from "../learning/dataset.ts";
+import { type LocalData, Site } from "../learning/training.ts";
 import { type Random, randomFrom } from "../math/random.ts";
-import { checkDataset, checkModel, checkNames } from "../protocol/inputs.ts";
-import { learnerOf } from "../protocol/learners.ts";
+import type { Trained } from "../protocol/check.ts";
+import { Exposure } from "../protocol/exposure.ts";
+import { checkModel, checkNames } from "../protocol/inputs.ts";
 import { explainAbort, resultOf, type RoundResult } from "../protocol/report.ts";
 import { fitToKey } from "../protocol/bounds.ts";
 import { resolveSettings } from "../protocol/resolve.ts";
-import { closeRound, openRound, runRound } from "../protocol/round.ts";
+import { nextRound, runRound } from "../protocol/round.ts";
 import type { Settings } from "../protocol/settings.ts";
 import { setup } from "../protocol/setup.ts";
-import { type SavedStanding, Standing } from "../protocol/standing.ts";
+import { Admission } from "../protocol/admission.ts";
 import type { Server } from "../protocol/state.ts";
-import { digestOfRoster, type RosterEntry } from "../protocol/terms.ts";
+import { digestOfRoster, type RosterEntry, type Terms } from "../protocol/terms.ts";
 import { variantOf } from "../protocol/variants.ts";
-import { RollCall } from "../wire/roll_call.ts";
-import { Conductor, type DropoutPoint, type Progress, readDropout } from "./conductor.ts";
+import { type Directing, type Exit, RollCall } from "../wire/roll_call.ts";
+import {
+  Conductor,
+  type DropoutPoint,
+  type Progress,
+  readDropout,
+  type Staging,
+} from "./conductor.ts";
+import type { Link } from "./converse.ts";
 import type { Host } from "./host.ts";
-import type { Link } from "./link.ts";
+import type { Memory } from "./memory.ts";
 import { type Costs, Meter } from "./meter.ts";
 import { createHost, defaultWorkers } from "./pool.ts";
 
@@ -42,67 +52,82 @@ export interface RoundReport extends RoundResult {
   readonly costs: Costs;
 }
 
-export interface FederationOptions extends SavedStanding {
-  readonly benchmark: Dataset;
+export interface FederationOptions extends Memory {
+  readonly benchmark: LocalData;
   readonly roster: readonly RosterEntry[];
   readonly settings?: Partial<Settings>;
   /** How to reach each user. Not needed with a host that holds them. */
   readonly link?: (name: string) => Link;
-  /** For the learner `outside`: the server's own training, on its benchmark. */
-  readonly trainer?: Trainer;
   readonly workers?: number;
   /** For experiments only. */
   readonly seed?: string | number;
   readonly onProgress?: (progress: Progress) => void;
   /** Awaited when `saved` changes within a round: before shares are asked for, and after a ban or a departure. */
   readonly onSavedChange?: () => Promise<void>;
-  /** With the saved standing, these two resume an earlier run. */
+  /** With the memory, these two resume an earlier run. */
   readonly model?: Model;
   readonly completedRounds?: number;
 }
 
+/** What stands for the number of features where only the parties' own programs read the data. */
+const UNSEEN_FEATURES = 1;
+
 /** The server, over any number of rounds. */
 export class Federation {
-  readonly #standing: Standing;
+  readonly #names: readonly string[];
+  readonly #admission: Admission;
   readonly #conductor: Conductor;
   readonly #random: Random;
   readonly #setupMeter = new Meter();
   readonly #onSavedChange: FederationOptions["onSavedChange"];
   /** Setup may run before the caller holds this object, so its bans are announced by the next round. */
   #setupUnsaved = false;
-  readonly #trainer: Trainer | undefined;
-  #benchmarkModel: Model | undefined;
   #server: Server;
 
   constructor(options: FederationOptions, host?: Host) {
-    const { benchmark, roster, link, seed, workers = defaultWorkers() } = options;
-    const names = roster.map(({ name }) => name);
+    const { roster, link, seed, workers = defaultWorkers() } = options;
+    const names = this.#names = roster.map(({ name }) => name);
     checkNames(names);
     const settings = fitToKey(resolveSettings(options.settings), roster.length);
-    const learner = learnerOf(settings);
-    const features = checkDataset(benchmark, learner, "the benchmark");
+    const [learner, site] = [learnerOf(settings), new Site(options.benchmark)];
+    const features = site.data
+      ? checkDataset(site.data, learner, "the benchmark")
+      : UNSEEN_FEATURES;
     const initial = learner.initial(features);
     const model = [...options.model ?? initial];
     checkModel(model, initial.length);
-    this.#standing = new Standing(names, variantOf(settings).bansCheats, options);
+    if (options.benchmarkModel) {
+      site.remember(model, { model: options.benchmarkModel, samples: site.samples });
+    }
+
+    const { banned = [], exposed, exposedWeights = [], departures, standings } = options;
+    const exposure = new Exposure(
+      exposed && this.#indicesOf(exposed.filter((name) => !banned.includes(name))),
+      this.#byIndex(exposedWeights.map(([name, weight]) => [name, BigInt(weight)])),
+    );
+    this.#admission = new Admission(
+      exposure,
+      variantOf(settings).bansCheats,
+      this.#indicesOf(banned),
+      this.#byIndex(departures),
+    );
     this.#onSavedChange = options.onSavedChange;
-    this.#trainer = options.trainer;
-    this.#benchmarkModel = options.benchmarkModel;
     this.#random = randomFrom(seed).fork("server");
     this.#server = {
       terms: {
         settings,
         features,
         ...settings.learner && { parameters: model.length },
-        benchmarkSamples: benchmark.rows.length,
+        benchmarkSamples: site.samples,
         roster: digestOfRoster(roster),
         nonce: this.#random.bytes(DIGEST_BYTES),
       },
       signingKeys: roster.map(({ signingKey }) => signingKey),
-      benchmark,
+      site,
       registrations: new Map(),
       model,
-      standings: this.#standing.standings,
+      standings: this.#byIndex(standings),
+      exposure,
       round: (options.completedRounds ?? 0) + 1,
     };
     host ??= createHost(workers, roster.length, (user) => link!(names[user]));
@@ -113,6 +138,10 @@ export class Federation {
     return this.#server.model;
   }
 
+  get terms(): Terms {
+    return this.#server.terms;
+  }
+
   /** What Setup has cost so far. */
   get setupCosts(): Costs {
     return this.#setupMeter.costs;
@@ -120,99 +149,95 @@ export class Federation {
 
   /** Under `hardened`, those caught cheating. They take no further part. */
   get banned(): string[] {
-    return this.#standing.banned;
+    return this.#names.filter((_, user) => this.#admission.banned.has(user));
+  }
+
+  /** Those who sit out the coming round, for leaving proofs unfinished. */
+  get paused(): string[] {
+    return this.#admission.paused().map((user) => this.#names[user]);
   }
 
   /** The users over whom an unfinished round began to unmask the coming round's models. */
   get exposed(): string[] | undefined {
-    return this.#standing.exposed;
+    return this.#server.exposure.users?.map((user) => this.#names[user]);
   }
 
   /** With the model and the number of rounds, all that a restarted server needs. */
-  get saved(): SavedStanding {
-    const benchmarkModel = this.#benchmarkModel;
-    return { ...this.#standing.saved, ...benchmarkModel && { benchmarkModel } };
+  get saved(): Memory {
+    const { site, model, exposure, standings } = this.#server;
+    // A learner gives the same from the same start, so its result need not be kept.
+    const benchmarkModel = site.data ? undefined : site.trainedFrom(model)?.model;
+    return {
+      banned: this.banned,
+      exposed: this.exposed,
+      exposedWeights: this.#byName(exposure.weights).map((
+        [name, weight],
+      ) => [name, Number(weight)]),
+      standings: this.#byName(standings),
+      departures: this.#byName(this.#admission.departures),
+      ...benchmarkModel && { benchmarkModel },
+    };
   }
 
-  /** Runs Setup with these users, again if they ran it before. Gives the reason for each failure. */
-  async setup(names: readonly string[] = this.#standing.names): Promise<Map<string, string>> {
-    const standing = this.#standing;
-    const [roll, users] = [new RollCall(), standing.unbanned(names)];
-    const fresh = await this.#conductor.run(
-      setup(roll, this.#server.terms, users),
-      this.#setupMeter,
-    );
+  /** What the server's and the simulated users' training returned from `start`, if they last began there. */
+  async trained(start: Model): Promise<Trained> {
+    const users = new Map(this.#byName(await this.#conductor.host.trainedFrom(start)));
+    return { server: this.#server.site.trainedFrom(start), users };
+  }
+
+  /** Runs Setup with these users, again if they ran it before. Gives why each who failed did so. */
+  async setup(names: readonly string[] = this.#names): Promise<Map<string, Exit>> {
+    const users = this.#indicesOf(names).filter((user) => !this.#admission.banned.has(user));
+    const roll = new RollCall();
+    const fresh = await this.direct(({ terms }) => setup(roll, terms, users), this.#setupMeter);
     const kept = [...this.#server.registrations].filter(([user]) => !users.includes(user));
     this.#server = { ...this.#server, registrations: new Map([...kept, ...fresh]) };
-    if (standing.afterSetup(users, roll)) this.#setupUnsaved = true;
-    return new Map(
-      roll.exits.entries().map(([user, { reason }]) => [standing.names[user], reason]),
-    );
+    if (this.#admission.afterSetup(users, roll)) this.#setupUnsaved = true;
+    return new Map(this.#byName(roll.exits));
   }
 
   /** Runs one round and moves the model on. Rejects with `Abort`, and keeps the model, if it cannot. */
   async round(options: RoundOptions = {}): Promise<RoundReport> {
-    const standing = this.#standing;
-    const dropouts = this.#dropoutsOf(options.dropouts);
-    const server = await this.#trainedServer();
-    const [roll, selected] = standing.openRoll(
-      this.#server.registrations,
-      options.select,
-      options.acceptExposure,
+    const [admission, { registrations, exposure, round }] = [this.#admission, this.#server];
+    const dropouts = this.#byIndex(
+      Object.entries(options.dropouts ?? {}).map(([name, point]) => [name, readDropout(point)]),
     );
+    const wanted = new Set(this.#indicesOf(options.select ?? this.#names));
+    const [roll, selected] = admission.openRoll(registrations, wanted, options.acceptExposure);
     const meter = new Meter();
-    const keepStanding = async (): Promise<void> => {
-      const changes = [standing.note(roll), standing.setExposure(roll), this.#setupUnsaved];
-      this.#setupUnsaved = false;
+    let savedExposure = `${exposure.users}`;
+    const beforeBatch = async (): Promise<void> => {
+      const changes = [
+        admission.note(roll),
+        savedExposure !== `${exposure.users}`,
+        this.#setupUnsaved,
+      ];
+      [savedExposure, this.#setupUnsaved] = [`${exposure.users}`, false];
       if (changes.includes(true)) await this.#onSavedChange?.();
     };
     try {
-      const directing = runRound(roll, server, selected, this.#random);
-      const closed = await this.#conductor.run(directing, meter, dropouts, keepStanding);
-      standing.remember(closed.weights);
-      standing.setExposure({});
-      this.#benchmarkModel = undefined;
-      this.#server = {
-        ...this.#server,
-        registrations: closed.registrations,
-        model: closed.aggregate,
-        standings: standing.standings,
-        round: closed.round + 1,
-      };
-      return { ...resultOf(closed, roll, standing.names), costs: meter.costs };
+      const closed = await this.direct(
+        (server, random) => runRound(roll, server, selected, random),
+        meter,
+        { dropouts, beforeBatch },
+      );
+      exposure.end();
+      this.#server = nextRound(this.#server, closed);
+      return { ...resultOf(closed, roll, this.#names), costs: meter.costs };
     } catch (error) {
-      standing.setExposure(roll);
-      throw error instanceof Abort
-        ? explainAbort(error, this.#server.round, roll, standing.names)
-        : error;
+      throw error instanceof Abort ? explainAbort(error, round, roll, this.#names) : error;
     } finally {
-      standing.afterRound(roll);
+      admission.afterRound(roll, this.#server.round > round);
     }
   }
 
-  /**
-   * For experiments on simulated users: runs Init and CompE once, then the rest of the round once
-   * for each pattern of dropouts. Every report includes the shared cost. The model does not move.
-   */
-  async *branches(patterns: readonly RoundOptions["dropouts"][]): AsyncGenerator<RoundReport> {
-    const conductor = this.#conductor;
-    const [trunk, selected] = this.#standing.openRoll(this.#server.registrations);
-    const trunkMeter = new Meter();
-    const evaluated = await conductor.run(
-      openRound(trunk, this.#server, selected, this.#random),
-      trunkMeter,
-    );
-    await conductor.host.mark();
-    for (const dropouts of patterns) {
-      await conductor.host.rewind();
-      const [roll, meter] = [new RollCall(trunk), new Meter(trunkMeter)];
-      const closed = await conductor.run(
-        closeRound(roll, evaluated),
-        meter,
-        this.#dropoutsOf(dropouts),
-      );
-      yield { ...resultOf(closed, roll, this.#standing.names), costs: meter.costs };
-    }
+  /** Carries out any of the protocol's steps from the server's present state, and leaves that as it is. */
+  direct<Result>(
+    steps: (server: Server, random: Random) => Directing<Result>,
+    meter: Meter,
+    staging?: Staging,
+  ): Promise<Result> {
+    return this.#conductor.run(steps(this.#server, this.#random), meter, staging);
   }
 
   close(): void {
@@ -223,19 +248,22 @@ export class Federation {
     this.close();
   }
 
-  /** A trainer runs once for a round, however often that round has to start again. */
-  async #trainedServer(): Promise<Server> {
-    if (!this.#trainer) return this.#server;
-    const model = this.#benchmarkModel ??= (await this.#trainer(this.#server.model))?.model;
-    if (!model) throw new Abort(`round ${this.#server.round} aborted: the server's trainer failed`);
-    return { ...this.#server, benchmark: handOver({ model, samples: 1 }) };
+  #indexOf(name: string): number {
+    const user = this.#names.indexOf(name);
+    if (user < 0) throw new InputError(`there is no user named ${JSON.stringify(name)}`);
+    return user;
   }
 
-  #dropoutsOf(dropouts: RoundOptions["dropouts"] = {}): Map<number, DropoutPoint> {
-    return new Map(
-      Object.entries(dropouts).map((
-        [name, point],
-      ) => [this.#standing.indicesOf([name])[0], readDropout(point)]),
-    );
+  /** In rising order, each once. */
+  #indicesOf(names: readonly string[]): number[] {
+    return [...new Set(names)].map((name) => this.#indexOf(name)).sort((a, b) => a - b);
+  }
+
+  #byIndex<Value>(entries: readonly (readonly [string, Value])[] = []): Map<number, Value> {
+    return new Map(entries.map(([name, value]) => [this.#indexOf(name), value]));
+  }
+
+  #byName<Value>(entries: ReadonlyMap<number, Value>): [string, Value][] {
+    return Array.from(entries, ([user, value]) => [this.#names[user], value]);
   }
 }

@@ -1,12 +1,11 @@
 import { signingKeys } from "../crypto/signature.ts";
-import type { Trainer } from "../learning/outside.ts";
+import type { Model } from "../learning/dataset.ts";
+import { type LocalData, Site, type Training } from "../learning/training.ts";
 import { randomFrom } from "../math/random.ts";
-import { createTrainee } from "../protocol/trainee.ts";
 import { createUser, PROTOCOL_DIALOGUES, type UserOptions } from "../protocol/user.ts";
 import { createSummand, STANDALONE_ROUND, type Summand } from "../secagg/standalone.ts";
 import type { Party } from "../wire/party.ts";
-import { type Conversation, converse } from "./converse.ts";
-import type { Link } from "./link.ts";
+import { type Conversation, converse, type Link } from "./converse.ts";
 
 const DIALOGUES = new Map([...PROTOCOL_DIALOGUES, ...STANDALONE_ROUND].map((d) => [d.name, d]));
 
@@ -18,13 +17,15 @@ export interface Task {
   /** For the server's randomness; undefined for the system's. */
   readonly seed: string | undefined;
   readonly patience: number;
+  /** A branch is played by a twin of the simulated user, who is left as it was for the next one. */
+  readonly branch?: number;
 }
 
-/** How to make a simulated user, as plain data. */
+/** How to make a simulated user. */
 export type Recipe =
   & { readonly user: number; readonly seed: string | undefined }
   & (
-    | { readonly options: UserOptions }
+    | { readonly options: Omit<UserOptions, "site">; readonly data: LocalData }
     | { readonly summand: Omit<Summand, "identity">; readonly signingSecret: Uint8Array }
   );
 
@@ -32,32 +33,27 @@ export type Recipe =
 export interface Host {
   /** Users with the same lane are served one after another, which bounds memory. */
   laneOf(user: number): number;
-  /** With `trainerOf`, the users train by it. It is called on this thread, wherever they live. */
-  admit(recipes: readonly Recipe[], trainerOf?: (user: number) => Trainer): Promise<void>;
+  /** A user's own training is called on this thread, wherever the user lives. */
+  admit(recipes: readonly Recipe[]): Promise<void>;
   run(task: Task): Promise<Conversation>;
-  /** Remembers the state of every simulated user, for {@link rewind}. */
-  mark(): Promise<void>;
-  rewind(): Promise<void>;
+  /** What each simulated user's last training returned, if it began at `start`. */
+  trainedFrom(start: Model): Promise<Map<number, Training>>;
   close(): void;
+}
+
+interface Seat {
+  readonly party: Party;
+  readonly site?: Site;
+  twin?: { readonly branch: number; readonly party: Party };
 }
 
 /** A host on the calling thread. Users who were not admitted are reached through `linkTo`. */
 export class LocalHost implements Host {
-  #parties = new Map<number, Party>();
-  #marked = new Map<number, Party>();
-  readonly #trainees = new Map<number, Link>();
+  readonly #seats = new Map<number, Seat>();
   readonly #linkTo: ((user: number) => Link) | undefined;
-  readonly #createUser: (options: UserOptions) => Party;
-  readonly #mislead: (task: Task) => Task;
 
-  constructor(
-    linkTo?: (user: number) => Link,
-    create: (options: UserOptions) => Party = createUser,
-    mislead: (task: Task) => Task = (task) => task,
-  ) {
+  constructor(linkTo?: (user: number) => Link) {
     this.#linkTo = linkTo;
-    this.#createUser = create;
-    this.#mislead = mislead;
   }
 
   /** Remote users get a lane each, so that one who stalls holds up nobody else. */
@@ -65,46 +61,47 @@ export class LocalHost implements Host {
     return this.#linkTo ? user : 0;
   }
 
-  admit(recipes: readonly Recipe[], trainerOf?: (user: number) => Trainer): Promise<void> {
-    for (const recipe of recipes) {
-      const random = randomFrom(recipe.seed);
-      if (trainerOf && "options" in recipe) {
-        const trainee = createTrainee({ ...recipe.options, random }, trainerOf(recipe.user));
-        this.#trainees.set(recipe.user, trainee);
-        continue;
-      }
-      const party = "options" in recipe
-        ? this.#createUser({ ...recipe.options, random })
-        : createSummand({ ...recipe.summand, identity: signingKeys(recipe.signingSecret) }, random);
-      this.#parties.set(recipe.user, party);
-    }
+  admit(recipes: readonly Recipe[]): Promise<void> {
+    for (const recipe of recipes) this.#seats.set(recipe.user, this.#seatFor(recipe));
     return Promise.resolve();
   }
 
-  run(task: Task): Promise<Conversation> {
-    const { dialogue, user, input, seed, patience } = this.#mislead(task);
+  run({ dialogue, user, input, seed, patience, branch }: Task): Promise<Conversation> {
     const server = DIALOGUES.get(dialogue)!.server(input as never, randomFrom(seed));
-    const party = this.#parties.get(user) ?? this.#trainees.get(user) ?? this.#linkTo!(user);
-    return converse(dialogue, server, party, patience);
+    const seat = this.#seats.get(user);
+    return converse(dialogue, server, seat ? partyIn(seat, branch) : this.#linkTo!(user), patience);
   }
 
-  mark(): Promise<void> {
-    this.#marked = twinsOf(this.#parties);
-    return Promise.resolve();
-  }
-
-  rewind(): Promise<void> {
-    this.#parties = twinsOf(this.#marked);
-    return Promise.resolve();
+  trainedFrom(start: Model): Promise<Map<number, Training>> {
+    const trained = new Map<number, Training>();
+    for (const [user, { site }] of this.#seats) {
+      const training = site?.trainedFrom(start);
+      if (training) trained.set(user, training);
+    }
+    return Promise.resolve(trained);
   }
 
   close(): void {
-    this.#parties.clear();
-    this.#marked.clear();
-    this.#trainees.clear();
+    this.#seats.clear();
+  }
+
+  protected createUser(options: UserOptions): Party {
+    return createUser(options);
+  }
+
+  #seatFor(recipe: Recipe): Seat {
+    const random = randomFrom(recipe.seed);
+    if ("summand" in recipe) {
+      const identity = signingKeys(recipe.signingSecret);
+      return { party: createSummand({ ...recipe.summand, identity }, random) };
+    }
+    const site = new Site(recipe.data);
+    return { site, party: this.createUser({ ...recipe.options, site, random }) };
   }
 }
 
-function twinsOf(parties: ReadonlyMap<number, Party>): Map<number, Party> {
-  return new Map(parties.entries().map(([user, party]) => [user, party.branch()]));
+function partyIn(seat: Seat, branch: number | undefined): Party {
+  if (branch === undefined) return seat.party;
+  if (seat.twin?.branch !== branch) seat.twin = { branch, party: seat.party.branch() };
+  return seat.twin.party;
 }

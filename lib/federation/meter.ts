@@ -1,4 +1,3 @@
-import { threadMs } from "../math/thread_time.ts";
 import type { Step } from "../wire/roll_call.ts";
 
 /** What one step cost. Time is a party's own CPU time; bytes are encoded messages, both ways. */
@@ -47,12 +46,9 @@ export class Meter {
     tally.repliesOf.set(user, this.replies(step, user) + usage.replies);
   }
 
-  /** Runs `work` and charges its time to the server. */
-  onServer<T>(step: Step, work: () => T): T {
-    const start = threadMs();
-    const result = work();
-    this.#tally(step).serverMs += threadMs() - start;
-    return result;
+  /** For the server's work that concerns no one user. */
+  chargeServer(step: Step, ms: number): void {
+    this.#tally(step).serverMs += ms;
   }
 
   replies(step: Step, user: number): number {

@@ -1,10 +1,9 @@
 import { InputError } from "../errors.ts";
 import type { Model } from "../learning/dataset.ts";
-import type { Trainer } from "../learning/outside.ts";
+import type { Course, LocalTraining, Training } from "../learning/training.ts";
 import { Calls, type Port } from "./calls.ts";
-import type { Conversation } from "./converse.ts";
+import type { Conversation, Link } from "./converse.ts";
 import { type Host, LocalHost, type Recipe, type Task } from "./host.ts";
-import type { Link } from "./link.ts";
 import { ship, type Shipped, unship } from "./shipping.ts";
 import { onThread, Thread } from "./thread.ts";
 
@@ -28,13 +27,14 @@ export function createHost(workers: number, users: number, linkTo?: (user: numbe
 class WorkerPool implements Host {
   readonly #threads: Thread[];
   readonly #remote: boolean;
-  #trainerOf: ((user: number) => Trainer) | undefined;
+  readonly #trainings = new Map<number, LocalTraining>();
 
   constructor(size: number, linkTo?: (user: number) => Link) {
     this.#remote = linkTo !== undefined;
     const served = {
       send: (user: number, request: Uint8Array): Promise<Uint8Array> => linkTo!(user)(request),
-      train: (user: number, start: Model): ReturnType<Trainer> => this.#trainerOf!(user)(start),
+      train: (user: number, start: Model, course: Course): Promise<Training> =>
+        this.#trainings.get(user)!(start, course),
     };
     this.#threads = Array.from(
       { length: size },
@@ -47,11 +47,19 @@ class WorkerPool implements Host {
     return this.#remote ? user : user % (2 * this.#threads.length);
   }
 
-  admit(recipes: readonly Recipe[], trainerOf?: (user: number) => Trainer): Promise<void> {
-    this.#trainerOf = trainerOf;
-    return this.#onEach(
-      trainerOf ? "admitTrainees" : "admit",
-      (thread) => recipes.filter(({ user }) => this.#threadOf(user) === thread).map(ship),
+  async admit(recipes: readonly Recipe[]): Promise<void> {
+    for (const recipe of recipes) {
+      if ("data" in recipe && typeof recipe.data === "function") {
+        this.#trainings.set(recipe.user, recipe.data);
+      }
+    }
+    await Promise.all(
+      this.#threads.map((thread) =>
+        thread.call(
+          "admit",
+          recipes.filter(({ user }) => this.#threadOf(user) === thread).map(ship),
+        )
+      ),
     );
   }
 
@@ -59,12 +67,11 @@ class WorkerPool implements Host {
     return this.#threadOf(task.user).call("run", task);
   }
 
-  mark(): Promise<void> {
-    return this.#onEach("mark");
-  }
-
-  rewind(): Promise<void> {
-    return this.#onEach("rewind");
+  async trainedFrom(start: Model): Promise<Map<number, Training>> {
+    const parts = await Promise.all(
+      this.#threads.map((thread) => thread.call<Map<number, Training>>("trainedFrom", start)),
+    );
+    return new Map(parts.flatMap((part) => [...part]));
   }
 
   close(): void {
@@ -74,23 +81,16 @@ class WorkerPool implements Host {
   #threadOf(user: number): Thread {
     return this.#threads[user % this.#threads.length];
   }
-
-  async #onEach(method: string, argumentFor?: (thread: Thread) => unknown): Promise<void> {
-    await Promise.all(
-      this.#threads.map((thread) => thread.call(method, argumentFor?.(thread))),
-    );
-  }
 }
 
 function serveAsWorker(port: Port): void {
   const host = new LocalHost((user) => (request) => calls.call("send", user, request));
+  const trainingOf = (user: number): LocalTraining => (start, course) =>
+    calls.call("train", user, start, course);
   const calls: Calls = new Calls(port, {
-    admit: (recipes: Shipped[]) => host.admit(recipes.map(unship)),
-    admitTrainees: (recipes: Shipped[]) =>
-      host.admit(recipes.map(unship), (user) => (start) => calls.call("train", user, start)),
+    admit: (recipes: Shipped[]) => host.admit(recipes.map((recipe) => unship(recipe, trainingOf))),
     run: (task: Task) => host.run(task),
-    mark: () => host.mark(),
-    rewind: () => host.rewind(),
+    trainedFrom: (start: Model) => host.trainedFrom(start),
   });
 }
 

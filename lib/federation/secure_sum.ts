@@ -51,11 +51,12 @@ export async function* simulateSums(
     };
     const [trunk, trunkMeter] = [new RollCall(), new Meter()];
     const masking = await conductor.run(prepareSum(trunk, opening, seededRandom(seed)), trunkMeter);
-    await host.mark();
-    for (const dropouts of patterns) {
-      await host.rewind();
+    for (const [branch, dropouts] of patterns.entries()) {
       const meter = new Meter(trunkMeter);
-      const result = await conductor.run(finishSum(new RollCall(trunk), masking), meter, dropouts);
+      const result = await conductor.run(finishSum(new RollCall(trunk.exits), masking), meter, {
+        dropouts,
+        branch,
+      });
       yield { ...result, costs: meter.costs };
     }
   } finally {

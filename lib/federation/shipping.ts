@@ -5,6 +5,7 @@
  * @module
  */
 import type { Dataset } from "../learning/dataset.ts";
+import type { LocalTraining } from "../learning/training.ts";
 import type { Recipe } from "./host.ts";
 
 export interface Flat {
@@ -29,21 +30,20 @@ export function unflatten({ labels, values }: Flat): Dataset {
   return { rows, labels };
 }
 
-export interface Shipped {
-  /** Its data is empty. */
-  readonly recipe: Recipe;
-  readonly flat?: Flat;
-}
-
-function withData(recipe: Extract<Recipe, { options: unknown }>, data: Dataset): Recipe {
-  return { ...recipe, options: { ...recipe.options, data } };
-}
+/** A recipe as plain data. A user's own training stays behind, and leaves `flat` out. */
+export type Shipped =
+  | Extract<Recipe, { summand: unknown }>
+  | Omit<Extract<Recipe, { data: unknown }>, "data"> & { readonly flat?: Flat };
 
 export function ship(recipe: Recipe): Shipped {
-  if (!("options" in recipe)) return { recipe };
-  return { recipe: withData(recipe, { rows: [], labels: [] }), flat: flatten(recipe.options.data) };
+  if ("summand" in recipe) return recipe;
+  const { data, ...rest } = recipe;
+  return typeof data === "function" ? rest : { ...rest, flat: flatten(data) };
 }
 
-export function unship({ recipe, flat }: Shipped): Recipe {
-  return "options" in recipe && flat ? withData(recipe, unflatten(flat)) : recipe;
+/** `trainingOf` reaches a training that stayed behind. */
+export function unship(shipped: Shipped, trainingOf: (user: number) => LocalTraining): Recipe {
+  if ("summand" in shipped) return shipped;
+  const { flat, ...rest } = shipped;
+  return { ...rest, data: flat ? unflatten(flat) : trainingOf(rest.user) };
 }

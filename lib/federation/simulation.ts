@@ -1,19 +1,18 @@
 import { KEY_BYTES } from "../crypto/raw_keys.ts";
 import { signingKeys } from "../crypto/signature.ts";
 import { InputError } from "../errors.ts";
+import { isOwn, learnerOf } from "../learning/built_in.ts";
+import { checkDataset } from "../learning/checks.ts";
 import type { Dataset, Model } from "../learning/dataset.ts";
-import type { Trainer } from "../learning/outside.ts";
 import { randomFrom } from "../math/random.ts";
-import type { UserData } from "../protocol/check.ts";
-import { checkDataset, checkNames, checkSizes } from "../protocol/inputs.ts";
-import { isOwn, learnerOf } from "../protocol/learners.ts";
+import type { Parties, Trained, UserData } from "../protocol/check.ts";
+import { checkNames, checkSizes } from "../protocol/inputs.ts";
 import { resolveSettings } from "../protocol/resolve.ts";
 import type { Settings } from "../protocol/settings.ts";
-import type { UserOptions } from "../protocol/user.ts";
-import type { Party } from "../wire/party.ts";
+import { sizesOf } from "../protocol/terms.ts";
 import type { Progress } from "./conductor.ts";
 import { Federation, type RoundOptions, type RoundReport } from "./federation.ts";
-import { LocalHost, type Task } from "./host.ts";
+import type { Host } from "./host.ts";
 import type { Costs } from "./meter.ts";
 import { createHost, defaultWorkers } from "./pool.ts";
 
@@ -35,11 +34,7 @@ export interface SimulationOptions {
   readonly onProgress?: (progress: Progress) => void;
 }
 
-/** For the learner `outside`: how the server trains, and how each user does. */
-interface Trainers {
-  readonly trainer?: Trainer;
-  readonly trainerOf?: (user: number) => Trainer;
-}
+export type AnySimulationOptions = Omit<SimulationOptions, keyof Parties> & Parties;
 
 /** A server and its users after Setup. They share nothing but encoded messages. */
 export interface Simulation extends Disposable {
@@ -51,6 +46,8 @@ export interface Simulation extends Disposable {
   readonly banned: readonly string[];
   /** Runs one round and moves the model on. Rejects with `Abort`, and keeps the model, if it cannot. */
   round(options?: RoundOptions): Promise<RoundReport>;
+  /** What each party's training returned from the model `start`, for `checkAgainstReference`. */
+  trained(start: Model): Promise<Trained>;
   /** Stops the workers. `using` does this too. */
   close(): void;
 }
@@ -70,29 +67,13 @@ export function userSeed(seed: string | number | undefined, user: number): strin
   return seed === undefined ? undefined : `${seed}/user/${user}`;
 }
 
-/**
- * {@link simulate} with the whole server exposed. `createUser` is the way in for misbehaviour: it
- * may wrap a user or its messages. `mislead` may then alter what the server's half of a dialogue
- * is given. With them, everything runs on the calling thread.
- */
+/** {@link simulate} with the whole server exposed, and its users on `host` if that is given. */
 export async function simulateFederation(
-  options: SimulationOptions & Trainers,
-  createUser?: (options: UserOptions) => Party,
-  mislead?: (task: Task) => Task,
+  options: AnySimulationOptions,
+  host?: Host,
 ): Promise<Federation> {
-  const { benchmark, users, seed } = options;
+  const { users, seed } = options;
   const settings = resolveSettings(options.settings);
-  const features = checkDataset(benchmark, learnerOf(settings), "the benchmark");
-  checkNames(users.map(({ name }) => name));
-  for (const { name, data } of users) {
-    const owner = `user ${JSON.stringify(name)}`;
-    checkDataset(data, learnerOf(settings), owner, features);
-    checkSizes(settings, {
-      features,
-      samples: data.rows.length,
-      benchmarkSamples: benchmark.rows.length,
-    }, owner);
-  }
   const measure = typeof settings.measure === "string" ? undefined : settings.measure;
   const learner = isOwn(settings.learner) ? settings.learner : undefined;
   if ((measure || learner) && options.workers) {
@@ -103,22 +84,26 @@ export async function simulateFederation(
     );
   }
 
+  checkNames(users.map(({ name }) => name));
   const secrets = simulatedSecrets(users.length, seed);
   const roster = users.map(({ name }, i) => ({ name, signingKey: signingKeys(secrets[i]).public }));
-  const host = createUser || measure || learner
-    ? new LocalHost(undefined, createUser, mislead)
-    : createHost(options.workers ?? defaultWorkers(), users.length);
+  host ??= createHost(measure || learner ? 0 : options.workers ?? defaultWorkers(), users.length);
   try {
     const federation = new Federation({ ...options, roster }, host);
+    const { terms } = federation;
+    for (const { name, data } of users) {
+      if (typeof data === "function") continue;
+      const owner = `user ${JSON.stringify(name)}`;
+      checkDataset(data, learnerOf(settings), owner, terms.features);
+      checkSizes(settings, sizesOf(terms, data.rows.length), owner);
+    }
     const minimums = { keyBits: 0, users: 0, threshold: 0 };
-    await host.admit(
-      users.map(({ name, data }, user) => ({
-        user,
-        seed: userSeed(seed, user),
-        options: { name, data, signingSecret: secrets[user], roster, minimums, measure, learner },
-      })),
-      options.trainerOf,
-    );
+    await host.admit(users.map(({ name, data }, user) => ({
+      user,
+      seed: userSeed(seed, user),
+      data,
+      options: { name, signingSecret: secrets[user], roster, minimums, measure, learner },
+    })));
     await federation.setup();
     return federation;
   } catch (error) {

@@ -11,7 +11,6 @@ import { MAX_CLASSES, MAX_HIDDEN, MAX_PARAMETERS } from "./limits.ts";
 import { LOGISTIC } from "./logistic.ts";
 import { network } from "./neural.ts";
 import { oneLayer } from "./one_layer.ts";
-import { outside } from "./outside.ts";
 
 /**
  * A built-in learner. A `network` without `classes` is a regression. `outside` is what `--trainer`
@@ -76,6 +75,17 @@ export function checkParameters(count: number): void {
   throw new InputError(`a model needs 1 to ${MAX_PARAMETERS} parameters, not ${count}`);
 }
 
+/** Each party trains this one with a program of its own, on data that the library never sees. */
+function outside(parameters: number): Learner {
+  return {
+    name: "outside",
+    initial: () => new Array<number>(parameters).fill(0),
+    train() {
+      throw new InputError("this run needs a trainer at every party");
+    },
+  };
+}
+
 function learnerFor(description: LearnerDescription): Learner {
   switch (description.name) {
     case "logistic":
@@ -102,4 +112,17 @@ export function builtInLearner(description: LearnerDescription): Learner {
       return learner.initial(features);
     },
   };
+}
+
+/** Whether a learner is the caller's own code, which goes by its name and stays on its thread. */
+export function isOwn(learner: Learner | LearnerDescription | undefined): learner is Learner {
+  return typeof (learner as Learner | undefined)?.train === "function";
+}
+
+/** From settings or a schema to the one value that says what is trained. */
+export function learnerOf(
+  { learner }: { readonly learner?: Learner | LearnerDescription },
+): Learner {
+  if (learner === undefined) return LOGISTIC;
+  return isOwn(learner) ? learner : builtInLearner(learner);
 }

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import { acknowledgementFor, replyFor, UNSTATED_EDITION } from "../compat/wire.ts";
 import { parametersIn } from "../data/schema.ts";
-import { demand, InputError, Violation } from "../errors.ts";
-import { Dropout } from "../federation/link.ts";
+import { demand, Dropout, InputError, RunError, Violation } from "../errors.ts";
 import { MAX_MESSAGE_BYTES } from "../wire/frame.ts";
 import type { Channel } from "./channel.ts";
 import { Rejection } from "./connection.ts";
@@ -58,16 +58,19 @@ export async function attend(
       });
       demand(first.kind === "welcome", "the server sent no welcome");
       [welcome, admitted] = [first, true];
-      return { welcome, outcome: await converse(channel, welcome, options) };
+      return { welcome, outcome: await answerUntilEnd(channel, welcome, options) };
     } catch (error) {
       options.leave?.throwIfAborted();
       const refused = error instanceof Rejection || (error instanceof Violation && !welcome);
       if (!refused && !(error instanceof Dropout)) throw error;
       // After a first admission a refusal may pass: the server can still hold our old connection.
-      if (refused && !admitted) throw new Error(`cannot join ${url}: ${error.message}`);
+      if (refused && !admitted) {
+        throw new RunError("not-admitted", `cannot join ${url}: ${error.message}`);
+      }
       if (welcome) [lostAt, pause] = [performance.now(), RETRY_PAUSE_MS.first];
       if (performance.now() - lostAt >= timeoutMs) {
-        throw new Error(
+        throw new RunError(
+          "unreachable",
           `gave up on ${url} after trying for ${timeoutMs / 1000} s: ${error.message}`,
         );
       }
@@ -83,7 +86,7 @@ export async function attend(
   }
 }
 
-async function converse(
+async function answerUntilEnd(
   channel: Channel,
   welcome: Welcome,
   options: AttendOptions,
@@ -93,7 +96,8 @@ async function converse(
   }
   const handle = await options.prepare(welcome);
   options.log(`joined ${options.url} as ${options.identity.name}`);
-  for (let answer: Uint8Array = ACKNOWLEDGEMENT;;) {
+  const { edition = UNSTATED_EDITION } = welcome;
+  for (let answer = acknowledgementFor(edition);;) {
     const message = await nextMessage(channel, answer, options.timeoutMs);
     if (message.kind === "outcome") {
       demand(
@@ -104,7 +108,8 @@ async function converse(
       return message;
     }
     demand(message.kind === "request", "the server sent a second welcome");
-    answer = encodeReply(await handle(message.request));
+    const { reply, ms } = await handle(message.request);
+    answer = encodeReply({ reply: replyFor(edition, reply), ms });
     if (options.leave?.aborted) {
       await lastWord(channel, answer, options.timeoutMs);
       throw options.leave.reason;

@@ -1,30 +1,35 @@
 import { existsSync } from "node:fs";
 import * as v from "valibot";
+import {
+  absenceIn,
+  ABSENCES,
+  CHECKPOINT_VERSION,
+  CHECKPOINT_VERSIONS,
+  TRAINERS_TIE,
+} from "../compat/checkpoint.ts";
 import { hashOf } from "../crypto/hash.ts";
 import { digestOf } from "../data/credit.ts";
 import { readFileWithin, writeFileAtomic } from "../data/files.ts";
 import type { Schema } from "../data/schema.ts";
-import { versionOneSchema } from "../data/schema_versions.ts";
+import { versionOneSchema } from "../compat/schema.ts";
 import { InputError } from "../errors.ts";
+import type { Memory } from "../federation/memory.ts";
 import type { Dataset, Model } from "../learning/dataset.ts";
 import { type RoundSummary, summaryOf } from "../protocol/report.ts";
 import { sentForm, type Settings } from "../protocol/settings.ts";
-import type { SavedStanding } from "../protocol/standing.ts";
 import { count } from "../wire/exchange.ts";
-import { STEPS } from "../wire/roll_call.ts";
+import { type ExitCode, STEPS } from "../wire/roll_call.ts";
 import type { NetworkCosts } from "./costs.ts";
 import { type Roster, rosterDigest } from "./roster.ts";
 
 const FORMAT = "secure-weighted-aggregation checkpoint";
-/** Version 1 had no levels, standings, departures, assigned weights or costs, and is otherwise alike. */
-const VERSION = 2;
 const MAX_BYTES = 500e6;
 
 /** What a checkpoint is tied to: a digest of each. */
 export type Ties = Record<"settings" | "roster" | "benchmark", string>;
 
 /** What outlives a server. It holds no secret and no ciphertext: users run Setup again. */
-export interface Checkpoint extends SavedStanding {
+export interface Checkpoint extends Memory {
   readonly rounds: readonly (RoundSummary & { readonly costs?: NetworkCosts })[];
 }
 
@@ -55,6 +60,11 @@ const Content = v.object({
       level: v.optional(v.nullable(v.number())),
       weight: v.number(),
       status: v.string(),
+      absence: v.optional(v.object({
+        kind: v.picklist(ABSENCES),
+        step: v.optional(v.picklist(STEPS)),
+        code: v.optional(v.custom<ExitCode>((code) => typeof code === "string")),
+      })),
     })),
     model: v.array(v.number()),
     costs: v.optional(v.record(v.picklist(STEPS), StepCost)),
@@ -65,13 +75,13 @@ const Content = v.object({
 export function tiesOf(
   settings: Settings,
   roster: Roster,
-  { schema, benchmark }: { readonly schema: Schema; readonly benchmark: Dataset },
+  { schema, benchmark }: { readonly schema: Schema; readonly benchmark?: Dataset },
   firstModel?: Model,
 ): Ties {
   return {
     settings: hashOf({ ...sentForm(settings), firstModel }),
     roster: rosterDigest(roster),
-    benchmark: hashOf([versionOneSchema(schema) ?? schema, digestOf(benchmark)]),
+    benchmark: hashOf([versionOneSchema(schema) ?? schema, digestOf(benchmark ?? TRAINERS_TIE)]),
   };
 }
 
@@ -91,7 +101,12 @@ export async function saveCheckpoint(
   checkpoint: Checkpoint,
 ): Promise<void> {
   const content = v.parse(Content, { ties, ...checkpoint });
-  const saved = { format: FORMAT, version: VERSION, digest: hashOf(content), ...content };
+  const saved = {
+    format: FORMAT,
+    version: CHECKPOINT_VERSION,
+    digest: hashOf(content),
+    ...content,
+  };
   await writeFileAtomic(path, `${JSON.stringify(saved)}\n`);
 }
 
@@ -113,8 +128,8 @@ export async function loadCheckpoint(path: string, ties: Ties): Promise<Checkpoi
     new InputError(`${path} ${cause}; remove it or choose another --checkpoint to start afresh`);
   const json = await readJson(path);
   if (!v.is(Envelope, json)) throw refuse("is not a checkpoint");
-  if (json.version !== 1 && json.version !== VERSION) {
-    throw refuse(`is not a checkpoint of version 1 or ${VERSION}`);
+  if (!CHECKPOINT_VERSIONS.includes(json.version)) {
+    throw refuse(`is not a checkpoint of version 1 to ${CHECKPOINT_VERSION}`);
   }
   const { success, output } = v.safeParse(Content, json);
   if (!success || !v.is(v.object({ digest: v.literal(hashOf(output)) }), json)) {
@@ -123,6 +138,12 @@ export async function loadCheckpoint(path: string, ties: Ties): Promise<Checkpoi
   for (const tie of ["settings", "roster", "benchmark"] as const) {
     if (output.ties[tie] !== ties[tie]) throw refuse(`is from a run that differs in its ${tie}`);
   }
-  const { ties: _, rounds, ...standing } = output;
-  return { ...standing, rounds: rounds.map((round) => ({ ...round, ...summaryOf(round) })) };
+  const { ties: _, rounds, ...memory } = output;
+  return {
+    ...memory,
+    rounds: rounds.map((round) => {
+      const users = round.users.map((user) => ({ absence: absenceIn(user.status), ...user }));
+      return { ...round, ...summaryOf({ ...round, users }) };
+    }),
+  };
 }

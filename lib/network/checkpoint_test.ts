@@ -20,6 +20,7 @@ const user = {
   level: -3,
   weight: 0,
   status: "not connected",
+  absence: { kind: "not connected" },
 };
 const checkpoint = {
   rounds: [{ users: [user], model: [0.1, -1 / 3, 2e-300] }],
@@ -54,7 +55,7 @@ Deno.test("a cut, edited or newer checkpoint is refused", async () => {
   const cases = [
     [good.slice(0, -10), /is not a checkpoint;/],
     [good.replace("[0.1,", "[0.2,"), /is damaged/],
-    [good.replace('"version":2', '"version":3'), /not a checkpoint of version 1 or 2/],
+    [good.replace('"version":3', '"version":4'), /not a checkpoint of version 1 to 3/],
   ] as const;
   for (const [text, message] of cases) {
     await Deno.writeTextFile(path, text);

@@ -1,4 +1,4 @@
-import { Dropout } from "../federation/link.ts";
+import { Dropout } from "../errors.ts";
 import { startDeadline } from "./deadline.ts";
 
 /** The longest WebSocket message that either side accepts. */

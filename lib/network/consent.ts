@@ -53,8 +53,8 @@ export class Consent {
     this.#users = users;
   }
 
-  /** A restarted server may have more rounds or fewer. That buys it no attempts. */
-  toWelcome({ rounds, ...rest }: Welcome): void {
+  /** A restarted server may be upgraded, and have more rounds or fewer. That buys it no attempts. */
+  toWelcome({ rounds, edition: _, ...rest }: Welcome): void {
     this.#pin("welcome", rest);
     this.rounds = rounds;
     this.maxAttempts ||= this.#conditions.maxAttempts ??
@@ -68,7 +68,10 @@ export class Consent {
     for (const choice of CHOICES) {
       const wanted = this.#conditions[choice] ?? settings[choice];
       if (settings[choice] === wanted) continue;
-      throw new Refusal(`the ${choice} is ${settings[choice]}, and this user takes only ${wanted}`);
+      throw new Refusal(
+        "terms",
+        `the ${choice} is ${settings[choice]}, and this user takes only ${wanted}`,
+      );
     }
     this.#pin("offer", { ...sizes, ...settings });
   }
@@ -76,7 +79,10 @@ export class Consent {
   /** To going on from the coin toss, which shows nothing. Gives whether this is a repeat. */
   toAttempt({ round, topic }: Invitation): boolean {
     if (this.attempts >= this.maxAttempts) {
-      throw new Refusal(`this user's limit of ${this.maxAttempts} attempts at rounds is used up`);
+      throw new Refusal(
+        "attempts",
+        `this user's limit of ${this.maxAttempts} attempts at rounds is used up`,
+      );
     }
     // The number is the server's word. The same model under a new number is a repeat too.
     const model = digest("topic", topic).toHex();
@@ -91,6 +97,6 @@ export class Consent {
     const first = this.#first.getOrInsert(what, now);
     const changed = Object.keys({ ...first, ...now })
       .find((field) => !isDeepStrictEqual(first[field], now[field]));
-    if (changed) throw new Refusal(`${changed} has changed since this user first joined`);
+    if (changed) throw new Refusal("terms", `${changed} has changed since this user first joined`);
   }
 }

@@ -1,6 +1,7 @@
+import { WIRE_EDITION } from "../compat/wire.ts";
+import { Dropout } from "../errors.ts";
 import { equalBytes } from "../math/bytes.ts";
 import { systemRandom } from "../math/random.ts";
-import { Dropout } from "../federation/link.ts";
 import { type Connection, Rejection } from "./connection.ts";
 import { startDeadline } from "./deadline.ts";
 import { greetUser, RUN_BYTES } from "./handshake.ts";
@@ -21,7 +22,7 @@ export interface HubOptions {
   readonly host: string;
   readonly port: number;
   /** What users need to know to read their tables, and the number of rounds. */
-  readonly schema: Omit<Welcome, "kind" | "rosterDigest">;
+  readonly schema: Omit<Welcome, "kind" | "rosterDigest" | "edition">;
   /** How long a user has for each reply. */
   readonly timeoutMs: number;
   /** Takes a line for each user who comes or goes, and for each connection refused. */
@@ -46,6 +47,7 @@ export class Hub {
     this.#welcome = {
       kind: "welcome",
       rosterDigest: rosterDigest(options.roster),
+      edition: WIRE_EDITION,
       ...options.schema,
     };
   }

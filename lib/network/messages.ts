@@ -1,13 +1,12 @@
 // What travels on a channel. The handshake has already fixed the wire version.
 //
 //   server to user   0, then a request of the protocol      answered by a reply
-//                    1, then a notice in JSON               answered by an empty message
+//                    1, then a notice in JSON               answered by an acknowledgement
 //   user to server   its computing time (a float64 of milliseconds), then the protocol's reply
 
 import * as v from "valibot";
+import { schemaAsSent } from "../compat/wire.ts";
 import { type Schema, SCHEMA_FIELDS, schemaFault } from "../data/schema.ts";
-import { versionOneSchema } from "../data/schema_versions.ts";
-import { isUsual } from "../data/table/labels.ts";
 import { demand } from "../errors.ts";
 import { concatBytes } from "../math/bytes.ts";
 import { count } from "../wire/exchange.ts";
@@ -30,38 +29,34 @@ const list = <S extends v.GenericSchema>(item: S): v.GenericSchema<
 const GREETING = {
   kind: v.literal("welcome"),
   rosterDigest: v.string(),
-  /** How many the run has in all. The first release neither sends nor reads this. */
+  /** How many the run has in all. Edition 1 neither sends nor reads this. */
   rounds: v.exactOptional(v.pipe(count, v.maxValue(MAX_ROUNDS))),
+  /** The server's edition of the wire, from 3 on. */
+  edition: v.exactOptional(count),
 };
 const SCHEMA = { ...SCHEMA_FIELDS, label: v.string() };
 
-/**
- * A user of version 1 ignores fields that it does not know. Where that would change its samples, the
- * schema travels in a field of its own, and that user is asked for this column, which no file has.
- */
-const STOPPER: Schema = {
-  features: ["(this server's tables need a newer version of join)"],
-  label: "",
-  scaling: { means: [0], deviations: [1] },
-};
-
 const Welcome = v.pipe(
   v.object({ ...GREETING, ...SCHEMA, schema: v.optional(v.strictObject(SCHEMA)) }),
-  v.transform(({ kind, rosterDigest, rounds, schema, ...plain }) => ({
+  v.transform(({ kind, rosterDigest, rounds, edition, schema, ...plain }) => ({
     kind,
     rosterDigest,
     ...rounds !== undefined && { rounds },
+    ...edition !== undefined && { edition },
     ...schema ?? plain,
   })),
   v.check((welcome) => schemaFault(welcome) === undefined),
 );
 
-function sentForm({ kind, rosterDigest, rounds, ...schema }: Welcome): object {
-  const plain = versionOneSchema(schema);
-  if (plain === undefined) return { kind, rosterDigest, ...STOPPER, schema, rounds };
-  const { labels, positive } = schema;
-  const goesWithoutSaying = labels === undefined || (positive === undefined && isUsual(labels));
-  return { kind, rosterDigest, ...plain, ...!goesWithoutSaying && { labels }, rounds };
+/** How the user is to read its table: a welcome, less what concerns the run. */
+export function schemaIn(welcome: Welcome): Schema & { readonly label: string } {
+  const ofSchema = Object.entries(welcome).filter(([field]) => !(field in GREETING));
+  return Object.fromEntries(ofSchema) as Omit<Welcome, keyof typeof GREETING>;
+}
+
+function sentForm(welcome: Welcome): object {
+  const ofRun = Object.entries(welcome).filter(([field]) => field in GREETING);
+  return { ...Object.fromEntries(ofRun), ...schemaAsSent(schemaIn(welcome)) };
 }
 
 const Outcome = v.object({

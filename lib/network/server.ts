@@ -1,8 +1,7 @@
-import { Abort } from "../errors.ts";
+import { abort } from "../errors.ts";
+import type { Link } from "../federation/converse.ts";
 import type { RoundResult } from "../protocol/report.ts";
-import { pausedIn } from "../protocol/standing.ts";
 import { Federation, type FederationOptions, type RoundOptions } from "../federation/federation.ts";
-import type { Link } from "../federation/link.ts";
 import { type NetworkCosts, NetworkMeter } from "./costs.ts";
 import { Hub, type HubOptions } from "./hub.ts";
 
@@ -19,11 +18,7 @@ export interface RemoteRound extends RoundResult {
   readonly costs: NetworkCosts;
 }
 
-/** How a user from before `gain` refuses it: by its name, or by a setting that only `gain` has. */
-const OLDER_RELEASE = [
-  "the setting measure must be cross-entropy, data-size or a Measure",
-  'the "register" message is malformed',
-];
+const NOT_CONNECTED = { status: "not connected", absence: { kind: "not connected" } } as const;
 
 /** The protocol's server, with its users behind sockets. */
 export class RemoteServer {
@@ -76,7 +71,8 @@ export class RemoteServer {
     if (!this.#first) await this.#waitFor(minUsers);
     const select = this.#eligible();
     if (select.length < minUsers) {
-      throw new Abort(
+      abort(
+        "too-few-users",
         `only ${select.length} of the ${minUsers} users that a round needs are connected, ` +
           `after waiting ${waitMs / 1000} s`,
       );
@@ -84,18 +80,15 @@ export class RemoteServer {
     this.#meter = new NetworkMeter();
     const [newcomers, failures] = [this.#hub.enlist(), this.#setupFailures];
     for (const name of newcomers) failures.delete(name);
-    for (const [name, given] of await this.federation.setup(newcomers)) {
-      const reason = this.#options.settings?.measure === "gain" && OLDER_RELEASE.includes(given)
-        ? "it runs a release that lacks the measure gain: have it upgrade, or serve with " +
-          "--measure cross-entropy"
-        : given;
+    for (const [name, { reason }] of await this.federation.setup(newcomers)) {
       log(`${name} did not finish Setup: ${reason}`);
       failures.set(name, reason);
     }
     const ready = select.filter((name) => !failures.has(name)).length;
     if (ready < minUsers) {
       const [[name, reason]] = failures;
-      throw new Abort(
+      abort(
+        "too-few-users",
         `only ${ready} of the ${minUsers} users that a round needs finished Setup (${name}: ${reason})`,
       );
     }
@@ -106,7 +99,7 @@ export class RemoteServer {
     });
     this.#first = false;
     const users = report.users.map((user) =>
-      user.status === "not selected" ? { ...user, status: "not connected" } : user
+      user.absence?.kind === "not selected" ? { ...user, ...NOT_CONNECTED } : user
     );
     return { ...report, users, costs };
   }
@@ -127,7 +120,7 @@ export class RemoteServer {
   }
 
   #eligible(names = this.#hub.present): string[] {
-    const out = new Set([...this.federation.banned, ...pausedIn(this.federation.saved).keys()]);
+    const out = new Set([...this.federation.banned, ...this.federation.paused]);
     return names.filter((name) => !out.has(name));
   }
 

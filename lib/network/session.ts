@@ -1,3 +1,4 @@
+import { editionIn, replyFrom, UNSTATED_EDITION } from "../compat/wire.ts";
 import { MAX_MESSAGE_BYTES } from "../wire/frame.ts";
 import type { Channel } from "./channel.ts";
 import {
@@ -10,10 +11,15 @@ import {
   type Welcome,
 } from "./messages.ts";
 
+/** Room for what a later edition may add to its number. */
+const ACKNOWLEDGEMENT_BYTES = 256;
+
 /** The server's end of one user's connection. Every failure ends it, and is a `Dropout`. */
 export class Session {
   /** Whether the user has accepted the welcome. */
   ready = false;
+  /** The user's edition of the wire, once it is ready. */
+  edition: number = UNSTATED_EDITION;
   #turn: Promise<unknown> = Promise.resolve();
 
   constructor(readonly channel: Channel, readonly timeoutMs: number) {}
@@ -23,7 +29,8 @@ export class Session {
     const limit = MAX_MESSAGE_BYTES + ENVELOPE_BYTES.reply;
     const answer = await this.#exchange({ kind: "request", request }, limit);
     try {
-      return decodeReply(answer);
+      const { reply, ms } = decodeReply(answer);
+      return { reply: replyFrom(this.edition, reply), ms };
     } catch (error) {
       connection.close((error as Error).message);
       throw connection.ended.reason;
@@ -32,7 +39,10 @@ export class Session {
 
   /** Resolves with whether the user acknowledged the notice. */
   tell(notice: Welcome | Outcome): Promise<boolean> {
-    return this.#exchange(notice, 0).then(() => true, () => false);
+    return this.#exchange(notice, ACKNOWLEDGEMENT_BYTES).then((answer) => {
+      if (notice.kind === "welcome") this.edition = editionIn(answer);
+      return true;
+    }, () => false);
   }
 
   /** One at a time: a round that aborts can leave a request unanswered when the next one comes. */

@@ -1,29 +1,24 @@
 import * as v from "valibot";
-import { Refusal } from "../errors.ts";
-import type { Dataset } from "../learning/dataset.ts";
-import { MAX_WEIGHT } from "../learning/gain.ts";
-import type { Trainer } from "../learning/outside.ts";
-import { ratio } from "../math/fixed_point.ts";
+import { Refusal, RunError } from "../errors.ts";
+import { type LocalData, Site } from "../learning/training.ts";
+import { weightingOf } from "../protocol/measures.ts";
+import type { Judged } from "../protocol/pok_e.ts";
 import { uploadModel } from "../protocol/pok_m.ts";
 import { DEFAULT_SETTINGS, SettingsSchema } from "../protocol/settings.ts";
 import { register } from "../protocol/setup.ts";
-import { createTrainee } from "../protocol/trainee.ts";
-import { createUser, type UserOptions } from "../protocol/user.ts";
+import type { Keyed } from "../protocol/state.ts";
+import { createUser } from "../protocol/user.ts";
 import { advertise } from "../secagg/keys.ts";
-import { enrol, type Invitation } from "../secagg/ring.ts";
-import { OMEGA_FRACTION_BITS } from "../weighting/entropy/by_entropy.ts";
-import type { Verdict } from "../weighting/weighting.ts";
-import { decodeFrame, encodeRefusal, type Frame } from "../wire/frame.ts";
+import { enrol, type Enrolled, type Invitation } from "../secagg/ring.ts";
+import { encodeRefusal, type Frame, peekFrame } from "../wire/frame.ts";
 import { unpackUsers } from "../wire/packing.ts";
 import { attend, type AttendOptions, type Handler } from "./attend.ts";
 import { type Agreement, type Conditions, Consent } from "./consent.ts";
 import type { Welcome } from "./messages.ts";
 
 export interface RemoteUserOptions extends Omit<AttendOptions, "prepare" | "leave"> {
-  /** The user's samples, in the server's columns and scaling. */
-  load(welcome: Welcome): Dataset | Promise<Dataset>;
-  /** Does the training, where the user has a program of its own for it. */
-  readonly trainer?: Trainer;
+  /** The user's samples, in the server's columns and scaling, or its own training. Called once. */
+  load(welcome: Welcome): LocalData | Promise<LocalData>;
   /** The least that this user accepts. */
   readonly minimums: {
     readonly keyBits: number;
@@ -46,21 +41,8 @@ const TERMS = [register.name, enrol.name];
 
 const Offer = v.looseObject({ settings: SettingsSchema });
 
-function frameOf(request: Uint8Array): Frame | undefined {
-  try {
-    return decodeFrame(request);
-  } catch {
-    return undefined; // The user will refuse it as malformed.
-  }
-}
-
-function describeWeight({ level, entropy, omega }: Verdict): string {
-  if (level !== undefined) {
-    return `level ${level}, weight ${omega} on a scale of 1 to ${MAX_WEIGHT}`;
-  }
-  const weight = ratio(omega!, 1n << BigInt(OMEGA_FRACTION_BITS)).toPrecision(4);
-  return `entropy ${entropy!.toFixed(4)}, weight ${weight} before dividing by the sum of all`;
-}
+/** What a user knows, as far as its log speaks of it. */
+type Known = Keyed & Enrolled & Judged & { readonly omega: bigint };
 
 /** Runs the protocol's user against a server, until the run ends. */
 export async function runRemoteUser(options: RemoteUserOptions): ReturnType<typeof attend> {
@@ -71,6 +53,7 @@ export async function runRemoteUser(options: RemoteUserOptions): ReturnType<type
   const consent = new Consent(options.conditions ?? {}, roster.users.length);
   const leave = new AbortController();
   let agreement: Agreement | undefined;
+  let site: Site | undefined;
   let invitation: Invitation | undefined;
   const round = (): string =>
     `round ${invitation!.round}${consent.rounds === undefined ? "" : ` of ${consent.rounds}`}`;
@@ -92,11 +75,15 @@ export async function runRemoteUser(options: RemoteUserOptions): ReturnType<type
     }
   }
 
-  function onFinished(dialogue: string, state: Verdict & { invitation?: Invitation }): void {
+  function onFinished(dialogue: string, state: object): void {
+    const known = state as Known;
     if (dialogue === register.name) log("Setup is done");
-    if (dialogue === uploadModel.name) log(`${round()}: this user has ${describeWeight(state)}`);
+    if (dialogue === uploadModel.name) {
+      const weight = weightingOf(known.terms.settings).describe(known.verdict, known.omega);
+      log(`${round()}: this user has ${weight}`);
+    }
     if (dialogue !== enrol.name) return;
-    invitation = state.invitation!;
+    invitation = known.invitation;
     const users = unpackUsers(invitation.selected).length;
     log(`${round()} has begun, with ${users} users`);
     options.onRound?.({ measure: agreement!.settings.measure, users });
@@ -105,33 +92,31 @@ export async function runRemoteUser(options: RemoteUserOptions): ReturnType<type
   async function prepare(welcome: Welcome): Promise<Handler> {
     consent.toWelcome(welcome);
     let frame: Frame | undefined;
-    const user: UserOptions = {
+    const user = createUser({
       name,
       signingSecret,
-      data: await options.load(welcome),
+      // One for all connections, so that a repeated round sums the same model.
+      site: site ??= new Site(await options.load(welcome)),
       roster: roster.users,
       minimums,
       onFinished,
-      onRefusal(reason) {
-        if (TERMS.includes(frame?.dialogue ?? "")) leave.abort(new Refusal(reason));
-        else log(`refused to go on with this round: ${reason}`);
+      onRefusal(refusal) {
+        if (TERMS.includes(frame?.dialogue ?? "")) leave.abort(refusal);
+        else log(`refused to go on with this round: ${refusal.message}`);
       },
-    };
-    const handle = options.trainer ? createTrainee(user, options.trainer) : createUser(user).handle;
+    });
     return wrap(async (request) => {
       try {
-        frame = frameOf(request);
+        frame = peekFrame(request);
         if (frame) vet(frame);
       } catch (error) {
         if (!(error instanceof Refusal)) throw error;
         leave.abort(error);
-        return { reply: encodeRefusal(error.message), ms: 0 };
+        return { reply: encodeRefusal(error.message, error.code), ms: 0 };
       }
-      const start = performance.now();
-      const answer = handle(request);
-      // Users that share a thread take their turns at any `await`, which would count as this one's.
-      const reply = answer instanceof Promise ? await answer : answer;
-      const ms = performance.now() - start;
+      const before = user.busyMs();
+      const reply = await user.handle(request);
+      const ms = user.busyMs() - before;
       return { reply, ms: options.exactTimes ? ms : Math.round(ms) };
     });
   }
@@ -140,7 +125,7 @@ export async function runRemoteUser(options: RemoteUserOptions): ReturnType<type
     return await attend({ ...options, prepare, leave: leave.signal });
   } catch (error) {
     throw error instanceof Refusal
-      ? new Error(`refused the server's terms: ${error.message}`)
+      ? new RunError(error.code, `refused the server's terms: ${error.message}`)
       : error;
   }
 }

@@ -121,27 +121,3 @@ Deno.test("an old model under a new number is a repeat, and a silent server gets
     [false, false, true, true, false],
   );
 });
-
-Deno.test("a user's time leaves out that of the others on its thread", async () => {
-  let clock = 0;
-  const times = [];
-  const server = await open();
-  performance.now = () => clock;
-  try {
-    const { ends } = joinAll(server.url, {
-      wrap: (handle) => async (request) => {
-        const answer = handle(request);
-        clock += 1; // Another user has the thread.
-        times.push((await answer).ms);
-        return answer;
-      },
-    });
-    await server.gather();
-    await server.round();
-    await server.close({ rounds: 1 });
-    await ends;
-  } finally {
-    delete performance.now;
-  }
-  assert.deepEqual([...new Set(times)], [0]);
-});

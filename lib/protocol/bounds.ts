@@ -4,13 +4,13 @@
  * @module
  */
 import { KAPPA } from "../crypto/security.ts";
-import type { Sizes } from "../weighting/entropy/measure.ts";
 import { InputError } from "../errors.ts";
 import { VALUE_BITS } from "../math/fixed_point.ts";
 import { carryBits } from "../math/integers.ts";
 import { tagBytes } from "../secagg/masks.ts";
 import { MAX_USERS, MIN_USERS } from "../secagg/rules.ts";
 import { rangeOf } from "../weighting/entropy/by_entropy.ts";
+import type { Sizes } from "../weighting/weighting.ts";
 import { entropySettings, weightingOf } from "./measures.ts";
 import type { Settings } from "./settings.ts";
 import { variantOf } from "./variants.ts";

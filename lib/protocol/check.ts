@@ -1,5 +1,8 @@
+import { InputError, RunError } from "../errors.ts";
+import { learnerOf } from "../learning/built_in.ts";
 import type { Dataset, Model } from "../learning/dataset.ts";
-import { samplesIn } from "../learning/outside.ts";
+import { courseOf, type LocalData, Site, type Training } from "../learning/training.ts";
+import type { PlainParty } from "../weighting/weighting.ts";
 import { weightingOf } from "./measures.ts";
 import type { RoundResult } from "./report.ts";
 import { resolveSettings } from "./resolve.ts";
@@ -25,26 +28,51 @@ export interface RoundInputs {
   readonly users: readonly UserData[];
   /** As given to the round. */
   readonly settings?: Partial<Settings>;
+  /** What the parties' training returned. Without it, the check trains each of them again. */
+  readonly trained?: Trained;
 }
+
+/** What each party's training returned in one round. A party that did not train is absent. */
+export interface Trained {
+  /** On the benchmark. */
+  readonly server?: Training;
+  /** By name. */
+  readonly users: ReadonlyMap<string, Training>;
+}
+
+/** Parties of which any may have a training of its own in place of samples. */
+export interface Parties {
+  readonly benchmark: LocalData;
+  readonly users: readonly { readonly name: string; readonly data: LocalData }[];
+}
+
+type AnyRoundInputs = Omit<RoundInputs, keyof Parties> & Parties;
 
 /** The largest distance of each kind of result from the plaintext reference. */
 export function errorsAgainstReference(
   result: RoundResult,
-  inputs: RoundInputs,
+  inputs: AnyRoundInputs,
 ): Record<string, number> {
+  const { globalModel, trained } = inputs;
+  const settings = resolveSettings(inputs.settings);
+  function inTheClear(local: LocalData, returned: Training | undefined): PlainParty {
+    const { data } = new Site(local);
+    const again = (): Training => {
+      if (!data) throw new InputError("the check needs what each trainer returned: pass `trained`");
+      const model = learnerOf(settings).train(globalModel, data, courseOf(settings, result.round));
+      return { model, samples: data.rows.length };
+    };
+    return { data, training: () => returned ?? again() };
+  }
   const dataOf = new Map(inputs.users.map(({ name, data }) => [name, data]));
-  return weightingOf(resolveSettings(inputs.settings)).errorsOf({
-    benchmark: inputs.benchmark,
-    globalModel: inputs.globalModel,
-    users: result.users.filter(({ entropy, level }) => (entropy ?? level) !== undefined).map((
-      user,
-    ) => ({
+  const judged = result.users.filter(({ entropy, level }) => (entropy ?? level) !== undefined);
+  return weightingOf(settings).errorsOf({
+    server: inTheClear(inputs.benchmark, trained?.server),
+    globalModel,
+    users: judged.map((user) => ({
       ...user,
-      entropy: user.entropy ?? undefined,
-      standing: user.standing ?? 0,
-      samples: samplesIn(dataOf.get(user.name)!),
-      data: dataOf.get(user.name)!,
-      summed: user.status === "aggregated",
+      ...inTheClear(dataOf.get(user.name)!, trained?.users.get(user.name)),
+      summed: result.sets.U6.includes(user.name),
     })),
     weightsKept: result.weightsKept ?? false,
     model: result.model,
@@ -56,10 +84,15 @@ export function errorsAgainstReference(
  * and model. Throws if that is above 1e-6.
  */
 export function checkAgainstReference(result: RoundResult, inputs: RoundInputs): number {
-  const errors = errorsAgainstReference(result, inputs);
+  return demandAgreement(result, errorsAgainstReference(result, inputs));
+}
+
+/** The largest of a round's `errors`. Throws if that is above the tolerance. */
+export function demandAgreement(result: RoundResult, errors: Record<string, number>): number {
   for (const [what, error] of Object.entries(errors)) {
     if (!(error <= TOLERANCE)) {
-      throw new Error(
+      throw new RunError(
+        "mismatch",
         `round ${result.round}: the encrypted ${what} is ${error} from the plaintext one`,
       );
     }

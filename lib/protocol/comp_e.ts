@@ -7,34 +7,26 @@
  *
  * @module
  */
-import * as v from "valibot";
-import { normProofEncryptions, proveNorm, verifyNorm } from "../crypto/norm_proof.ts";
 import { PublicKey } from "../crypto/public_key.ts";
 import { demand, Refusal } from "../errors.ts";
 import { MAX_SAMPLES } from "../learning/limits.ts";
 import { toFixedVector } from "../math/fixed_point.ts";
-import { addScaled } from "../math/integers.ts";
 import type { Enrolled } from "../secagg/ring.ts";
+import type { Ball } from "../weighting/weighting.ts";
 import type { Dialogue } from "../wire/dialogue.ts";
-import { ask, bytes, count, exchange, hear } from "../wire/exchange.ts";
-import { unpackFloats } from "../wire/packing.ts";
 import type { Directing, RollCall } from "../wire/roll_call.ts";
 import type { AfterInit } from "./init.ts";
 import { weightingOf } from "./measures.ts";
-import type { Registration, User } from "./state.ts";
-import { parametersOf, sizesOf, takesRecounts, type Terms } from "./terms.ts";
+import { type Registration, trainFor, type User } from "./state.ts";
+import { carrierOf, sizesOf, takesRecounts, type Terms } from "./terms.ts";
 import { variantOf } from "./variants.ts";
-
-const UploadModel = exchange("encrypted model", {}, {
-  model: bytes,
-  samples: v.exactOptional(count),
-});
 
 interface Evaluation {
   /** As stated at Setup, or anew. */
   readonly samples: number;
+  /** Of the vector that the user will mask: Enc(M) in the paper. */
   readonly encryptedModel: readonly bigint[];
-  readonly encryptedEntropy: bigint;
+  readonly encryptedScore: bigint;
 }
 
 export interface AfterCompE extends AfterInit {
@@ -43,7 +35,7 @@ export interface AfterCompE extends AfterInit {
 }
 
 export interface Trained {
-  /** M. */
+  /** The vector that the user has committed to, and will mask: M in the paper. */
   readonly localModel: readonly bigint[];
 }
 
@@ -53,58 +45,57 @@ interface EvaluateInput extends Registration {
   readonly globalModel: readonly bigint[];
 }
 
+/** Where a user must prove its M to lie, under a protocol that has such a proof. */
+function ballOf({ settings }: Terms, globalModel: readonly bigint[]): Ball | undefined {
+  return variantOf(settings).provesNorm ? weightingOf(settings).ball(globalModel) : undefined;
+}
+
 export const evaluate: Dialogue<EvaluateInput, Evaluation, User & Enrolled, Trained> = {
   name: "evaluate",
   *server({ n, samples, upload, terms, prepared, globalModel }, random) {
-    const [key, weighting] = [new PublicKey(n), weightingOf(terms.settings)];
-    const { model, samples: stated = samples } = yield* ask(UploadModel, {});
+    const [key, carrier] = [new PublicKey(n), carrierOf(terms)];
+    const received = yield* carrier.receive(key, ballOf(terms, globalModel), random);
+    const { carried, scored, padding, samples: stated = samples } = received;
     demand(
       stated === samples || (takesRecounts(terms) && stated >= 1 && stated <= MAX_SAMPLES),
       "its number of samples is out of range",
     );
-    const encryptedModel = key.unpack(model, globalModel.length);
-    let padding: bigint[] = [];
-    if (variantOf(terms.settings).provesNorm) {
-      const { centre, radius } = weighting.ball(globalModel);
-      const update = encryptedModel.map((c, j) => centre[j] === 0n ? c : key.shift(c, -centre[j]));
-      padding = yield* verifyNorm(key, update, radius, random);
-    }
-    const encryptedEntropy = yield* weighting.score({
+    const encryptedScore = yield* weightingOf(terms.settings).score({
       key,
       sizes: sizesOf(terms, samples),
       prepared,
       globalModel,
       encryptedUpload: key.unpackChecked(upload),
-      encryptedModel,
+      encryptedModel: scored,
       padding,
     }, random);
-    return { samples: stated, encryptedModel, encryptedEntropy };
+    return { samples: stated, encryptedModel: carried, encryptedScore };
   },
-  *user({ terms, key, data, train, recount, invitation }, random) {
-    const [, reply] = yield* hear(UploadModel);
-    const { settings } = terms;
-    const [weighting, length] = [weightingOf(settings), parametersOf(terms)];
-    const { provesNorm } = variantOf(settings);
-    const told = unpackFloats(invitation.topic, length + weighting.announces);
-    const topic = { model: told.slice(0, length), announced: told.slice(length) };
+  *user(user, random) {
+    const { terms, key, site, invitation } = user;
+    const [weighting, carrier] = [weightingOf(terms.settings), carrierOf(terms)];
+    const topic = carrier.topicIn(invitation.topic);
     const globalModel = toFixedVector(topic.model, "the global model");
-    const trained = train(topic.model, data, settings);
-    if (trained.length !== length) throw new Refusal("its training gave a model of another length");
-    const localModel = weighting.encode(trained, topic, random);
-    const encrypt = key.encryptor(length + (provesNorm ? normProofEncryptions(length) : 0), random);
-    yield* reply({
-      model: key.publicKey.pack(localModel.map(encrypt)),
-      ...recount && { samples: recount() },
-    });
-
-    let padding: bigint[] = [];
-    if (provesNorm) {
-      const { centre, radius } = weighting.ball(globalModel);
-      padding = yield* proveNorm(key, encrypt, addScaled(localModel, -1n, centre), radius, random);
+    const failure = (): Refusal => new Refusal("training", "its trainer failed");
+    const trained = yield* trainFor(user, topic.model, invitation.round, failure);
+    if (trained.model.length !== topic.model.length) {
+      throw new Refusal("training", "its training gave a model of another length");
     }
-    const sizes = sizesOf(terms, data.rows.length);
-    yield* weighting.assist({ key, sizes, data, topic, globalModel, localModel, padding }, random);
-    return { localModel };
+    const update = {
+      values: weighting.encode(trained.model, topic, random),
+      // Unseen samples could not be counted at Setup.
+      samples: !site.data && takesRecounts(terms) ? trained.samples : undefined,
+    };
+    const { carried, scored, padding } = yield* carrier.send(
+      key,
+      update,
+      ballOf(terms, globalModel),
+      random,
+    );
+    const sizes = sizesOf(terms, site.samples);
+    const view = { key, sizes, data: site.data, topic, globalModel, localModel: scored, padding };
+    yield* weighting.assist(view, random);
+    return { localModel: carried };
   },
 };
 

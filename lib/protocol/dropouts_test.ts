@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { simulateRigged } from "../../experiments/shared/rigged.ts";
 import { Abort } from "../errors.ts";
 import { seededRandom } from "../math/random.ts";
 import { toyParties } from "../test_support.ts";
@@ -67,11 +68,11 @@ for (const protocol of ["paper", "hardened"] as const) {
     };
     for (let reached = true; reached; target++) {
       seen = 0;
-      using server = await simulateFederation(options, (user) => {
+      using server = await simulateRigged(options, (user) => {
         const honest = createUser(user);
         return user.name !== "u2"
           ? honest
-          : { ...honest, handle: (request) => damage(honest.handle(damage(request))) };
+          : { ...honest, handle: async (request) => damage(await honest.handle(damage(request))) };
       });
       const report = await server.round();
       checkAgainstReference(report, { ...parties, globalModel: [0, 0], settings });
@@ -88,7 +89,7 @@ Deno.test("a user refuses terms below its own minimums", async () => {
     threshold: 4,
   }, /threshold is 3/]] as const;
   for (const [minimums, reason] of cases) {
-    using server = await simulateFederation(
+    using server = await simulateRigged(
       { ...parties, settings: { keyBits: 512 }, seed: 1 },
       (user) =>
         createUser(
@@ -153,10 +154,10 @@ Deno.test("accepting exposure holds for one sum, and lets newcomers save the rou
 Deno.test("a false signature on the survivors of a repeated sum does not abort it", async () => {
   const parties = { ...toyParties(5), settings: { protocol: "hardened", keyBits: 512 } };
   const exposed = parties.users.map(({ name }) => name);
-  using server = await simulateFederation({ ...parties, exposed }, (options) => {
+  using server = await simulateRigged({ ...parties, exposed }, (options) => {
     const user = createUser(options);
-    const handle = (request) => {
-      const reply = user.handle(request);
+    const handle = async (request) => {
+      const reply = await user.handle(request);
       const frame = decodeFrame(reply);
       if (options.name !== "u4" || frame.exchange !== "survivors") return reply;
       return encodeFrame({ ...frame, body: { signature: new Uint8Array(64) } });

@@ -9,6 +9,7 @@
 import { termsOf, verifyClaims } from "../crypto/plaintext_proof.ts";
 import { PublicKey } from "../crypto/public_key.ts";
 import { proveZeros } from "../crypto/zero_proof.ts";
+import { Abort } from "../errors.ts";
 import { sum } from "../math/integers.ts";
 import type { Random } from "../math/random.ts";
 import { settleDisputes } from "../secagg/disputes.ts";
@@ -18,11 +19,10 @@ import type { Masked } from "../secagg/sharing.ts";
 import type { Topic } from "../weighting/weighting.ts";
 import type { Dialogue, Nothing } from "../wire/dialogue.ts";
 import { ask, bytes, exchange, hear } from "../wire/exchange.ts";
-import { packFloats } from "../wire/packing.ts";
 import type { Directing, RollCall } from "../wire/roll_call.ts";
 import { weightingOf } from "./measures.ts";
-import type { Server, User } from "./state.ts";
-import { rulesOf } from "./terms.ts";
+import { type Server, trainFor, type User } from "./state.ts";
+import { carrierOf, rulesOf } from "./terms.ts";
 
 const CommitMask = exchange("encrypted mask", {}, { mask: bytes });
 
@@ -74,8 +74,19 @@ export function* init(
   random: Random,
 ): Directing<AfterInit> {
   yield* roll.enter("Init");
-  const { terms, signingKeys, registrations, round, benchmark, model } = server;
-  const { announced, prepared } = weightingOf(terms.settings).open(benchmark, model);
+  const { terms, signingKeys, registrations, round, site, model } = server;
+  const { announced, prepared } = yield* weightingOf(terms.settings).open({
+    model,
+    benchmark: site.data,
+    train: () =>
+      trainFor(
+        server,
+        model,
+        round,
+        () => new Abort("the server's trainer failed", [], "training"),
+      ),
+  });
+  const topic = { model, announced };
   const rules = rulesOf(terms);
   const modulusOf = (user: number): bigint => registrations.get(user)!.n;
   const dealing = yield* dealMasks(roll, {
@@ -83,7 +94,7 @@ export function* init(
     signingKeys,
     round,
     selected,
-    topic: packFloats([...model, ...announced]),
+    topic: carrierOf(terms).announce(topic),
   });
   const length = rules.length + Number(rules.accountable);
   const masks = yield* roll.withEach(
@@ -107,5 +118,5 @@ export function* init(
     roll.remaining(masks.keys()).map((user) => [user, masks.get(user)!]),
   );
   roll.require(encryptedMasks, masking.graph.quorum);
-  return { ...server, topic: { model, announced }, prepared, masking, encryptedMasks };
+  return { ...server, topic, prepared, masking, encryptedMasks };
 }

@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
+import { simulateRigged } from "../../experiments/shared/rigged.ts";
 import { simulate, simulateFederation } from "../federation/simulation.ts";
-import { handOver, oncePerModel, UNSEEN } from "../learning/outside.ts";
+import { TrainingFailed } from "../learning/training.ts";
 import { toyParties } from "../test_support.ts";
 import { decodeFrame, encodeFrame } from "../wire/frame.ts";
 import { checkAgainstReference } from "./check.ts";
@@ -68,25 +69,25 @@ function tampered(edit) {
   return (options) => {
     const user = createUser(options);
     const pass = (bytes) => encodeFrame(edit(decodeFrame(bytes), options.name));
-    return { ...user, handle: (request) => pass(user.handle(pass(request))) };
+    return { ...user, handle: async (request) => pass(await user.handle(pass(request))) };
   };
 }
 
 Deno.test("a user refuses a description of a model that is too large", async () => {
   const learner = { name: "network", hidden: 10_000, classes: 1000 };
-  using federation = await simulateFederation(
+  using federation = await simulateRigged(
     { ...toyParties(3), settings: { keyBits, measure: "gain" } },
     tampered((frame) => {
       if (frame.body.settings) frame.body.settings.learner = learner;
       return frame;
     }),
   );
-  assert.match((await federation.setup()).get("u0"), /1 to 100000 parameters/);
+  assert.match((await federation.setup()).get("u0").reason, /1 to 100000 parameters/);
 });
 
 Deno.test("only a run with a learner lets a user count its samples anew, and within range", async () => {
   for (const [learner, samples] of [[undefined, 9], [{ name: "linear" }, 0]]) {
-    using federation = await simulateFederation(
+    using federation = await simulateRigged(
       { ...toyParties(4), settings: { keyBits, learner, protocol: "hardened" } },
       tampered((frame, name) =>
         name === "u0" && frame.exchange === "encrypted model" && frame.body.model
@@ -102,19 +103,16 @@ Deno.test("only a run with a learner lets a user count its samples anew, and wit
 function randomTrainers(samples, fails = () => false) {
   const calls = [];
   const trainerOf = (party) => (start) => {
+    calls.push(party);
+    if (fails(party)) return Promise.reject(new TrainingFailed("row 7 is private"));
     const model = start.map((x) => x + 1 + Math.random() / 100);
-    const training = fails(party) ? undefined : { model, samples: samples[party] ?? 1 };
-    calls.push({ party, training });
-    return Promise.resolve(training);
+    return Promise.resolve({ model, samples: samples[party] ?? 1 });
   };
-  const ofUsers = samples.map((_, user) => oncePerModel(trainerOf(user)));
   return {
     calls,
-    benchmark: UNSEEN,
-    users: samples.map((_, i) => ({ name: `u${i}`, data: UNSEEN })),
+    benchmark: trainerOf("server"),
+    users: samples.map((_, i) => ({ name: `u${i}`, data: trainerOf(i) })),
     settings: { keyBits, learner: { name: "outside", parameters: 3 } },
-    trainer: trainerOf("server"),
-    trainerOf: (user) => ofUsers[user],
   };
 }
 
@@ -122,33 +120,54 @@ Deno.test("trainers' samples reach the weights, and one that fails is a dropout"
   for (const workers of [0, 1]) {
     const options = randomTrainers([100, 300, 300, 300], (party) => party === 3);
     using federation = await simulateFederation({ ...options, workers });
-    const round = await federation.round();
+    const [globalModel, round] = [federation.model, await federation.round()];
     assert.deepEqual(round.users.map(({ samples }) => samples), [100, 300, 300, 1]);
     assert.deepEqual(round.users.map(({ weight }) => weight), [1 / 7, 3 / 7, 3 / 7, 0]);
     assert.equal(round.users[3].status, "refused in CompE: its trainer failed");
-    const dataOf = (party) => handOver(options.calls.find((call) => call.party === party).training);
-    checkAgainstReference(round, {
-      settings: options.settings,
-      globalModel: [0, 0, 0],
-      benchmark: dataOf("server"),
-      users: options.users.map(({ name }, i) => ({ name, data: dataOf(i) })),
-    });
+    assert.deepEqual(round.users[3].absence, { kind: "refused", step: "CompE", code: "training" });
+    const trained = await federation.trained(globalModel);
+    checkAgainstReference(round, { ...options, globalModel, trained });
+    assert.throws(
+      () => checkAgainstReference(round, { ...options, globalModel }),
+      /pass `trained`/,
+    );
   }
 });
 
-Deno.test("nobody trains again for a round that is repeated, even by a restarted server", async () => {
+Deno.test("a server whose own training fails aborts the round", async () => {
+  const options = randomTrainers([1, 1, 1], (party) => party === "server");
+  using federation = await simulateFederation({ ...options, workers: 0 });
+  await assert.rejects(federation.round(), { name: "Abort", code: "training" });
+});
+
+Deno.test("nobody trains again for a round that is repeated, even a restarted server", async () => {
   const options = randomTrainers([1, 1, 1]);
   using federation = await simulateFederation({ ...options, workers: 0 });
   await assert.rejects(federation.round({ dropouts: { u0: { step: "WAgg", after: 1 } } }));
-  assert.equal(options.calls.length, 4);
+  assert.deepEqual(options.calls, ["server", 0, 1, 2]);
   const { saved } = federation;
-  assert.deepEqual(saved.benchmarkModel, options.calls[0].training.model);
+  assert.deepEqual(saved.benchmarkModel, (await federation.trained([0, 0, 0])).server.model);
 
-  using restarted = await simulateFederation({ ...options, ...saved, workers: 0 });
-  const models = [(await federation.round()).model, (await restarted.round()).model];
+  await federation.round();
   assert.equal(options.calls.length, 4);
-  models[0].forEach((value, j) => assert.ok(Math.abs(value - models[1][j]) < 1e-6));
   assert.equal(federation.saved.benchmarkModel, undefined);
   await federation.round();
   assert.equal(options.calls.length, 8);
+
+  using restarted = await simulateFederation({ ...options, ...saved, workers: 0 });
+  await restarted.round();
+  assert.deepEqual(options.calls.slice(8), [0, 1, 2]);
+});
+
+Deno.test("a learner that is random is trained once a round, and checked by what it gave", async () => {
+  let calls = 0;
+  const train = (start) => (calls++, start.map((x) => x + Math.random()));
+  const learner = { name: "random", initial: () => [0, 0], train };
+  const inputs = { ...toyParties(3), settings: { keyBits, learner }, globalModel: [0, 0] };
+  using simulation = await simulate(inputs);
+  await assert.rejects(simulation.round({ dropouts: { u0: "PoKM" } }));
+  const round = await simulation.round();
+  checkAgainstReference(round, { ...inputs, trained: await simulation.trained([0, 0]) });
+  assert.equal(calls, 4);
+  assert.throws(() => checkAgainstReference(round, inputs), { code: "mismatch" });
 });

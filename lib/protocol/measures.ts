@@ -3,6 +3,7 @@
  *
  * @module
  */
+import { learnerOf } from "../learning/built_in.ts";
 import { DATA_SIZE, linearMeasure } from "../weighting/entropy/linear.ts";
 import type { EncryptedMeasure } from "../weighting/entropy/measure.ts";
 import { InputError } from "../errors.ts";
@@ -10,7 +11,6 @@ import { lowestLoss } from "../learning/entropy.ts";
 import { byEntropy, type EntropySettings } from "../weighting/entropy/by_entropy.ts";
 import { byGain } from "../weighting/gain/by_gain.ts";
 import type { Weighting } from "../weighting/weighting.ts";
-import { learnerOf } from "./learners.ts";
 import type { Settings } from "./settings.ts";
 import { variantOf } from "./variants.ts";
 
@@ -19,7 +19,7 @@ export const MEASURES = ["gain", "cross-entropy", "data-size"] as const;
 
 export function weightingOf(settings: Settings): Weighting {
   return settings.measure === "gain"
-    ? byGain(learnerOf(settings), settings)
+    ? byGain(learnerOf(settings))
     : byEntropy(measureOf(settings), entropySettings(settings));
 }
 

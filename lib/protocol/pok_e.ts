@@ -5,71 +5,74 @@
  */
 import { rerandomiser } from "../crypto/fresh_zeros.ts";
 import { PublicKey } from "../crypto/public_key.ts";
-import { codeOf, type EntropyCode } from "../weighting/entropy/by_entropy.ts";
-import type { Verdict, Weight } from "../weighting/weighting.ts";
+import type { Candidate, Weight } from "../weighting/weighting.ts";
 import type { Dialogue } from "../wire/dialogue.ts";
 import type { Directing, RollCall } from "../wire/roll_call.ts";
 import type { AfterCompE } from "./comp_e.ts";
-import { entropySettings, measureOf, weightingOf } from "./measures.ts";
+import { weightingOf } from "./measures.ts";
 import type { User } from "./state.ts";
 import { sizesOf, type Terms } from "./terms.ts";
 
-export type { Weight };
-
-/** How one user's E is written as an integer, under a measure that gives one. */
-export function entropyCode(terms: Terms, samples: number): EntropyCode {
-  const { settings } = terms;
-  return codeOf(measureOf(settings), entropySettings(settings), sizesOf(terms, samples));
-}
-
 export interface AfterPoKE extends AfterCompE {
-  /** Of each user in U4. */
-  readonly weights: ReadonlyMap<number, Weight>;
+  /** Of each user in U4, with what it rests on. */
+  readonly weights: ReadonlyMap<number, Weight & { readonly candidate: Candidate<unknown> }>;
   /** Whether they are those of an earlier attempt, whose sum this one repeats. */
   readonly weightsKept: boolean;
+}
+
+export interface Judged {
+  /** What the user has proved about its score. Only the weighting can read it. */
+  readonly verdict: unknown;
 }
 
 interface RevealInput {
   readonly terms: Terms;
   readonly n: bigint;
   readonly samples: number;
-  readonly encryptedEntropy: bigint;
+  readonly encryptedScore: bigint;
 }
 
 /** The paper's score is the entropy, so that is its name on the wire under every measure. */
-export const revealEntropy: Dialogue<RevealInput, Verdict, User, Verdict> = {
+export const revealScore: Dialogue<RevealInput, unknown, User, Judged> = {
   name: "reveal entropy",
-  *server({ terms, n, samples, encryptedEntropy }, random) {
+  *server({ terms, n, samples, encryptedScore }, random) {
     const [key, sizes] = [new PublicKey(n), sizesOf(terms, samples)];
-    const score = rerandomiser(key, 1, random)(encryptedEntropy);
+    const score = rerandomiser(key, 1, random)(encryptedScore);
     return yield* weightingOf(terms.settings).askVerdict(key, score, sizes, random);
   },
-  user: ({ terms, key, data }, random) =>
-    weightingOf(terms.settings).answerVerdict(key, sizesOf(terms, data.rows.length), random),
+  *user({ terms, key, site }, random) {
+    const sizes = sizesOf(terms, site.samples);
+    return { verdict: yield* weightingOf(terms.settings).answerVerdict(key, sizes, random) };
+  },
 };
 
 export function* pokE(roll: RollCall, state: AfterCompE): Directing<AfterPoKE> {
   yield* roll.enter("PoKE");
-  const { terms, registrations, evaluations, masking, standings } = state;
+  const { terms, registrations, evaluations, masking, standings, exposure } = state;
   const weighting = weightingOf(terms.settings);
-  const verdicts = yield* roll.withEach(revealEntropy, evaluations.keys(), (user) => {
+  const verdicts = yield* roll.withEach(revealScore, evaluations.keys(), (user) => {
     const { n, samples } = registrations.get(user)!;
-    return { terms, n, samples, encryptedEntropy: evaluations.get(user)!.encryptedEntropy };
+    return { terms, n, samples, encryptedScore: evaluations.get(user)!.encryptedScore };
   });
   roll.require(verdicts, masking.graph.quorum);
 
   const users = [...verdicts.keys()];
-  const fresh = weighting.weigh(users.map((user) => ({
-    ...verdicts.get(user)!,
+  const candidates = users.map((user) => ({
+    verdict: verdicts.get(user),
     samples: registrations.get(user)!.samples,
     standing: standings.get(user) ?? 0,
-  })));
-  const assigned = weighting.maxAssigned !== undefined;
+  }));
+  const fresh = weighting.weigh(candidates);
   const omegas = new Map(users.map((user, i) => [user, fresh[i].omega]));
-  const settled = assigned ? roll.settleWeights(omegas) : omegas;
+  const settled = weighting.assignsWeights ? exposure.settle(omegas) : omegas;
   return {
     ...state,
-    weights: new Map(users.map((user, i) => [user, { ...fresh[i], omega: settled.get(user)! }])),
-    weightsKept: roll.exposedWeights.size > 0,
+    weights: new Map(
+      users.map((
+        user,
+        i,
+      ) => [user, { ...fresh[i], omega: settled.get(user)!, candidate: candidates[i] }]),
+    ),
+    weightsKept: exposure.weights.size > 0,
   };
 }

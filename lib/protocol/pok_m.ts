@@ -9,10 +9,8 @@ import * as v from "valibot";
 import { openingClaims, verifyClaims, verifyPlaintexts } from "../crypto/plaintext_proof.ts";
 import { PublicKey } from "../crypto/public_key.ts";
 import { proveZeros } from "../crypto/zero_proof.ts";
-import { demand } from "../errors.ts";
 import { addScaled } from "../math/integers.ts";
 import type { Masked } from "../secagg/sharing.ts";
-import type { Verdict } from "../weighting/weighting.ts";
 import type { Dialogue, Nothing } from "../wire/dialogue.ts";
 import { ask, bytes, count, exchange, hear } from "../wire/exchange.ts";
 import { packSigned, unpackSigned } from "../wire/packing.ts";
@@ -20,9 +18,9 @@ import type { Directing, RollCall } from "../wire/roll_call.ts";
 import { maskedModelBits } from "./bounds.ts";
 import type { Trained } from "./comp_e.ts";
 import { weightingOf } from "./measures.ts";
-import type { AfterPoKE } from "./pok_e.ts";
+import type { AfterPoKE, Judged } from "./pok_e.ts";
 import type { User } from "./state.ts";
-import { parametersOf, type Terms } from "./terms.ts";
+import { carrierOf, type Terms } from "./terms.ts";
 import { variantOf } from "./variants.ts";
 
 /** The request names ω where the user cannot work it out for itself. */
@@ -38,21 +36,18 @@ export interface AfterPoKM extends AfterPoKE {
 export const uploadModel: Dialogue<
   { terms: Terms; omega: bigint },
   bigint[],
-  User & Masked & Trained & Verdict,
+  User & Masked & Trained & Judged,
   { omega: bigint }
 > = {
   name: "upload model",
   *server({ terms, omega }) {
-    const assigned = weightingOf(terms.settings).maxAssigned !== undefined;
-    const { masked } = yield* ask(Upload, assigned ? { weight: Number(omega) } : {});
-    return unpackSigned(masked, parametersOf(terms), maskedModelBits(terms.settings));
+    const { assignsWeights } = weightingOf(terms.settings);
+    const { masked } = yield* ask(Upload, assignsWeights ? { weight: Number(omega) } : {});
+    return unpackSigned(masked, carrierOf(terms).length, maskedModelBits(terms.settings));
   },
-  *user({ terms: { settings }, mask, localModel, omega: derived }) {
-    const [{ weight = 0 }, reply] = yield* hear(Upload);
-    const { maxAssigned } = weightingOf(settings);
-    const omega = maxAssigned === undefined ? derived! : BigInt(weight);
-    // With a weight of 0 for the others, or a huge one for this user, the sum would be its model.
-    demand(omega >= 1n && omega <= (maxAssigned ?? omega), "the weight is out of range");
+  *user({ terms: { settings }, mask, localModel, verdict }) {
+    const [{ weight }, reply] = yield* hear(Upload);
+    const omega = weightingOf(settings).acceptWeight(verdict, weight);
     const masked = addScaled(mask.slice(0, localModel.length), omega, localModel);
     yield* reply({ masked: packSigned(masked, maskedModelBits(settings)) });
     return { omega };
@@ -89,7 +84,7 @@ export const proveModel: Dialogue<ProofInput, void, User, Nothing> = {
   *user({ key, terms }, random) {
     yield* proveZeros(
       key,
-      variantOf(terms.settings).batchesProofs ? 1 : parametersOf(terms),
+      variantOf(terms.settings).batchesProofs ? 1 : carrierOf(terms).length,
       random,
     );
     return {};

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { createHash } from "node:crypto";
-import { simulateFederation } from "../federation/simulation.ts";
+import { simulateRigged } from "../../experiments/shared/rigged.ts";
 import { toyParties } from "../test_support.ts";
 import released from "./testdata/released_messages.json" with { type: "json" };
 import { createUser } from "./user.ts";
@@ -10,12 +10,12 @@ for (const { settings, messages, sha256 } of released) {
   Deno.test(`wire version 1 is byte for byte the same under ${JSON.stringify(settings)}`, async () => {
     const hash = createHash("sha256");
     let count = 0;
-    using server = await simulateFederation({ ...toyParties(4), seed: 1, settings }, (options) => {
+    using server = await simulateRigged({ ...toyParties(4), seed: 1, settings }, (options) => {
       const user = createUser(options);
       return {
         ...user,
-        handle(request) {
-          const reply = user.handle(request);
+        async handle(request) {
+          const reply = await user.handle(request);
           hash.update(request).update(reply);
           count += 2;
           return reply;

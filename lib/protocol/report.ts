@@ -1,7 +1,8 @@
 import { Abort } from "../errors.ts";
 import type { Model } from "../learning/dataset.ts";
 import { ratio } from "../math/fixed_point.ts";
-import type { RollCall, Step } from "../wire/roll_call.ts";
+import type { ExitCode, RollCall, Step } from "../wire/roll_call.ts";
+import { weightingOf } from "./measures.ts";
 import type { AfterWAgg } from "./w_agg.ts";
 
 /** One user's part in a round. */
@@ -20,6 +21,18 @@ export interface UserReport {
   readonly weight: number;
   /** `aggregated`, or why not: `not selected`, or such as `dropped in PoKE: it went silent`. */
   readonly status: string;
+  /** The same for a program to read. Absent for a user who was aggregated. */
+  readonly absence?: Absence;
+}
+
+/** Why a user is not in a round's sum. */
+export interface Absence {
+  /** Only `cheated` is an accusation. */
+  readonly kind: "not selected" | "not connected" | "dropped" | "refused" | "left out" | "cheated";
+  /** Where it dropped, refused or cheated. */
+  readonly step?: Step;
+  /** The cause, where more is known than the kind. */
+  readonly code?: ExitCode;
 }
 
 /** A user whom the server caught sending what no honest user sends. */
@@ -61,8 +74,8 @@ export function summaryOf({ users, model }: {
   readonly model: Model;
 }): RoundSummary {
   return {
-    users: users.map(({ name, samples, entropy, level = null, weight, status }) => (
-      { name, samples, entropy, level, weight, status }
+    users: users.map(({ name, samples, entropy, level = null, weight, status, absence }) => (
+      { name, samples, entropy, level, weight, status, ...absence && { absence } }
     )),
     model,
   };
@@ -75,7 +88,7 @@ function culpritsOf(roll: RollCall, names: readonly string[]): Culprit[] {
 
 /** Adds who is out and why. The cause is usually the same for all, so a few users tell the story. */
 export function explainAbort(
-  { message }: Abort,
+  { message, code }: Abort,
   round: number,
   roll: RollCall,
   names: readonly string[],
@@ -88,32 +101,32 @@ export function explainAbort(
   return new Abort(
     `round ${round} aborted: ${message}${story}`,
     culpritsOf(roll, names).map(({ name }) => name),
+    code,
   );
 }
 
+function absenceOf(roll: RollCall, user: number): Pick<UserReport, "status" | "absence"> {
+  const exit = roll.exits.get(user);
+  if (!exit) return { status: "not selected", absence: { kind: "not selected" } };
+  const { kind, step, code, reason } = exit;
+  return kind === "left out"
+    ? { status: `${kind}: ${reason}`, absence: { kind, code } }
+    : { status: `${kind} in ${step}: ${reason}`, absence: { kind, step, code } };
+}
+
 export function resultOf(state: AfterWAgg, roll: RollCall, names: readonly string[]): RoundResult {
-  const { masking, registrations, weights, maskedModels, totalOmega, standings } = state;
+  const { terms, masking, registrations, weights, maskedModels, totalOmega } = state;
+  const weighting = weightingOf(terms.settings);
   const named = (users: Iterable<number>): string[] => Array.from(users, (user) => names[user]);
-  const statusOf = (user: number): string => {
-    if (maskedModels.has(user)) return "aggregated";
-    const exit = roll.exits.get(user);
-    if (!exit) return "not selected";
-    return `${exit.kind}${exit.kind === "left out" ? "" : ` in ${exit.step}`}: ${exit.reason}`;
-  };
-  const levelOf = (user: number): Pick<UserReport, "level" | "standing"> => {
-    const level = weights.get(user)?.level;
-    return level === undefined ? {} : { level, standing: standings.get(user) ?? 0 };
-  };
   return {
     round: state.round,
     model: state.aggregate,
     users: names.map((name, user) => ({
       name,
       samples: registrations.get(user)?.samples ?? 0,
-      entropy: weights.get(user)?.entropy ?? null,
-      ...levelOf(user),
+      ...weights.has(user) ? weighting.show(weights.get(user)!.candidate) : { entropy: null },
       weight: maskedModels.has(user) ? ratio(weights.get(user)!.omega, totalOmega) : 0,
-      status: statusOf(user),
+      ...maskedModels.has(user) ? { status: "aggregated" } : absenceOf(roll, user),
     })),
     sets: {
       U1: named(masking.parcels.keys()),

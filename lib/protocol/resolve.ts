@@ -6,11 +6,10 @@
 import * as v from "valibot";
 import { checkKeyBits } from "../crypto/secret_key.ts";
 import { InputError } from "../errors.ts";
-import { checkDescription } from "../learning/built_in.ts";
+import { checkDescription, isOwn } from "../learning/built_in.ts";
 import { lowestLoss } from "../learning/entropy.ts";
 import { MIN_USERS } from "../secagg/rules.ts";
 import { fitToKey } from "./bounds.ts";
-import { isOwn } from "./learners.ts";
 import { MEASURES } from "./measures.ts";
 import { DEFAULT_SETTINGS, sentForm, type Settings, SettingsSchema } from "./settings.ts";
 import { variantOf } from "./variants.ts";

@@ -3,7 +3,7 @@
  *
  * @module
  */
-import { Abort } from "../errors.ts";
+import { abort } from "../errors.ts";
 import type { Random } from "../math/random.ts";
 import { MIN_USERS } from "../secagg/rules.ts";
 import { type Directing, type RollCall, withRestarts } from "../wire/roll_call.ts";
@@ -22,7 +22,10 @@ export function* openRound(
   random: Random,
 ): Directing<AfterCompE> {
   if (selected.length < MIN_USERS) {
-    throw new Abort(`only ${selected.length} users can take part, and a round needs ${MIN_USERS}`);
+    abort(
+      "too-few-users",
+      `only ${selected.length} users can take part, and a round needs ${MIN_USERS}`,
+    );
   }
   const masked = yield* withRestarts(() => init(roll, server, selected, random));
   return yield* compE(roll, masked);
@@ -44,4 +47,14 @@ export function runRound(
   return withRestarts(function* (): Directing<AfterWAgg> {
     return yield* closeRound(roll, yield* openRound(roll, server, selected, random));
   });
+}
+
+/** The server after a finished round. A user who gave no verdict keeps its standing. */
+export function nextRound(
+  server: Server,
+  { registrations, aggregate, weights }: AfterWAgg,
+): Server {
+  const standings = new Map(server.standings);
+  for (const [user, { standing }] of weights) if (standing !== null) standings.set(user, standing);
+  return { ...server, registrations, model: aggregate, standings, round: server.round + 1 };
 }

@@ -40,6 +40,7 @@ for (const protocol of ["paper", "hardened"] as const) {
       entropy: null,
       weight: 0,
       status: "not selected",
+      absence: { kind: "not selected" },
     });
   });
 

@@ -1,11 +1,10 @@
 import * as v from "valibot";
 import type { Measure } from "../weighting/entropy/linear.ts";
-import { DescriptionSchema, type LearnerDescription } from "../learning/built_in.ts";
+import { DescriptionSchema, isOwn, type LearnerDescription } from "../learning/built_in.ts";
 import type { Learner } from "../learning/learner.ts";
 import { DEFAULT_LEARNING, type LearningSettings } from "../learning/settings.ts";
 import { INTEGER_BITS } from "../math/fixed_point.ts";
 import type { GraphSettings } from "../secagg/rules.ts";
-import { isOwn } from "./learners.ts";
 
 /** Everything that the server and the users must agree on. Each field has a default. */
 export interface Settings extends LearningSettings, GraphSettings {

@@ -10,6 +10,8 @@ import { KEY_PROOF_ROOTS, proveKey, verifyKey } from "../crypto/key_proof.ts";
 import { PublicKey } from "../crypto/public_key.ts";
 import { generateKey } from "../crypto/secret_key.ts";
 import { demand, Refusal } from "../errors.ts";
+import { learnerOf } from "../learning/built_in.ts";
+import { checkDataset } from "../learning/checks.ts";
 import { MAX_SAMPLES } from "../learning/limits.ts";
 import { equalBytes, fromBytes, packIntegers, toBytes } from "../math/bytes.ts";
 import { insist } from "../secagg/ring.ts";
@@ -17,8 +19,7 @@ import type { Dialogue } from "../wire/dialogue.ts";
 import { ask, bytes, bytesOf, count, exchange, hear } from "../wire/exchange.ts";
 import { unpackUnsigned } from "../wire/packing.ts";
 import type { Directing, RollCall } from "../wire/roll_call.ts";
-import { checkDataset, checkSizes } from "./inputs.ts";
-import { learnerOf } from "./learners.ts";
+import { checkSizes } from "./inputs.ts";
 import { weightingOf } from "./measures.ts";
 import { resolveSettings } from "./resolve.ts";
 import { sentForm, type Settings, SettingsSchema } from "./settings.ts";
@@ -54,17 +55,20 @@ export const register: Dialogue<{ terms: Terms; user: number }, Registration, Ne
     key.unpack(upload, weightingOf(settings).uploadLength(sizesOf(terms, samples)));
     return { n: key.n, samples, upload };
   },
-  *user({ index, data, rosterDigest, minimums, measure, learner }, random) {
+  *user({ index, site: { data, samples }, rosterDigest, minimums, measure, learner }, random) {
     const [offer, reply] = yield* hear(Register);
     if (!equalBytes(offer.roster, rosterDigest)) {
-      throw new Refusal("the server's roster differs from this user's copy");
+      throw new Refusal("terms", "the server's roster differs from this user's copy");
     }
     insist("key size", offer.settings.keyBits, minimums.keyBits);
     // A name stands for this user's own measure or learner, or else for a built-in one.
     const own = (name: unknown, candidate?: { name: string }): unknown =>
       name === candidate?.name ? candidate : name;
     if (typeof offer.settings.learner === "string" && offer.settings.learner !== learner?.name) {
-      throw new Refusal(`this user lacks the server's own learner, ${offer.settings.learner}`);
+      throw new Refusal(
+        "terms",
+        `this user lacks the server's own learner, ${offer.settings.learner}`,
+      );
     }
     const settings = resolveSettings({
       ...offer.settings,
@@ -72,14 +76,13 @@ export const register: Dialogue<{ terms: Terms; user: number }, Registration, Ne
       learner: own(offer.settings.learner, learner) as Settings["learner"],
     });
     const terms = { ...offer, settings };
-    const samples = data.rows.length;
     demand(
       offer.benchmarkSamples >= 1 && offer.benchmarkSamples <= MAX_SAMPLES,
       "the benchmark's size is out of range",
     );
-    checkDataset(data, learnerOf(settings), "this user", terms.features);
+    if (data) checkDataset(data, learnerOf(settings), "this user", terms.features);
     if (learnerOf(settings).initial(terms.features).length !== parametersOf(terms)) {
-      throw new Refusal("the server's model has another length than this user's");
+      throw new Refusal("terms", "the server's model has another length than this user's");
     }
     checkSizes(settings, sizesOf(terms, samples), "this user");
 

@@ -4,25 +4,24 @@
  * @module
  */
 import type { SecretKey } from "../crypto/secret_key.ts";
+import { courseOf, type Site, type Training, TrainingFailed } from "../learning/training.ts";
 import type { Measure } from "../weighting/entropy/linear.ts";
-import type { Dataset, Model } from "../learning/dataset.ts";
+import type { Model } from "../learning/dataset.ts";
 import type { Learner } from "../learning/learner.ts";
 import type { Member, Minimums, Rules } from "../secagg/rules.ts";
-import type { Settings } from "./settings.ts";
+import { wait, type Waiting } from "../wire/waiting.ts";
+import type { Exposure } from "./exposure.ts";
 import type { Terms } from "./terms.ts";
 
 /** A user before it has heard from the server. */
 export interface Newcomer extends Omit<Member, "rules"> {
-  readonly data: Dataset;
+  readonly site: Site;
   readonly rosterDigest: Uint8Array;
   readonly minimums: Minimums & { readonly keyBits: number };
   /** A measure that this user accepts beside the built-in ones. */
   readonly measure: Measure | undefined;
   /** Likewise a learner. */
   readonly learner: Learner | undefined;
-  readonly train: (start: Model, data: Dataset, settings: Settings) => Model;
-  /** The number of samples just trained on, for a user who could not know it at Setup. */
-  readonly recount?: () => number;
 }
 
 /** What Setup adds to a user's state. */
@@ -47,11 +46,27 @@ export interface Registration {
 export interface Server {
   readonly terms: Terms;
   readonly signingKeys: readonly Uint8Array[];
-  readonly benchmark: Dataset;
+  /** The benchmark, and the server's training on it. */
+  readonly site: Site;
   readonly registrations: ReadonlyMap<number, Registration>;
   readonly model: Model;
   /** What the weighting remembers of each user. */
   readonly standings: ReadonlyMap<number, number>;
+  readonly exposure: Exposure;
   /** The number of the coming round, from 1. */
   readonly round: number;
+}
+
+/** A party's training in a round. If it fails, `giveUp` is thrown in place of the private cause. */
+export function* trainFor(
+  { site, terms }: Pick<Server, "site" | "terms">,
+  model: Model,
+  round: number,
+  giveUp: () => Error,
+): Waiting<Training> {
+  try {
+    return yield* wait(() => site.train(model, courseOf(terms.settings, round)));
+  } catch (error) {
+    throw error instanceof TrainingFailed ? giveUp() : error;
+  }
 }

@@ -1,8 +1,11 @@
 import { encode } from "cborg";
+import type { Carrier } from "../carrier/carrier.ts";
+import { paillierCarrier } from "../carrier/paillier.ts";
 import { digest } from "../crypto/hash.ts";
-import type { Sizes } from "../weighting/entropy/measure.ts";
 import type { Rules } from "../secagg/rules.ts";
+import type { Sizes } from "../weighting/weighting.ts";
 import { maskBits } from "./bounds.ts";
+import { weightingOf } from "./measures.ts";
 import { sentForm, type Settings } from "./settings.ts";
 import { variantOf } from "./variants.ts";
 
@@ -38,7 +41,7 @@ export function rulesOf(terms: Terms): Rules {
     graph: settings.graph,
     corruptFraction: settings.corruptFraction,
     dropoutFraction: settings.dropoutFraction,
-    length: parametersOf(terms),
+    length: carrierOf(terms).length,
     maskBits: maskBits(settings),
     accountable: variantOf(settings).accountable,
   };
@@ -46,6 +49,11 @@ export function rulesOf(terms: Terms): Rules {
 
 export function parametersOf({ features, parameters = features + 1 }: Terms): number {
   return parameters;
+}
+
+/** From the terms to the one value that says how updates travel. A new carrier goes in here. */
+export function carrierOf(terms: Terms): Carrier {
+  return paillierCarrier(parametersOf(terms), weightingOf(terms.settings).announces);
 }
 
 export function sizesOf({ features, benchmarkSamples }: Terms, samples: number): Sizes {

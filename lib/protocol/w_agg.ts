@@ -3,15 +3,16 @@
  *
  * @module
  */
-import { Abort } from "../errors.ts";
+import { abort } from "../errors.ts";
 import type { Model } from "../learning/dataset.ts";
-import { INTEGER_BITS, ratio, VALUE_BITS } from "../math/fixed_point.ts";
+import { INTEGER_BITS, VALUE_BITS } from "../math/fixed_point.ts";
 import { fits, sum } from "../math/integers.ts";
 import { recoverSum } from "../secagg/recovery.ts";
 import type { Directing, RollCall } from "../wire/roll_call.ts";
-import { findInventor } from "./audit.ts";
+import { auditAggregate } from "./audit.ts";
 import { weightingOf } from "./measures.ts";
 import type { AfterPoKM } from "./pok_m.ts";
+import { carrierOf } from "./terms.ts";
 
 export interface AfterWAgg extends AfterPoKM {
   readonly totalOmega: bigint;
@@ -20,26 +21,25 @@ export interface AfterWAgg extends AfterPoKM {
 
 export function* wAgg(roll: RollCall, state: AfterPoKM): Directing<AfterWAgg> {
   yield* roll.enter("WAgg");
-  const { terms, benchmark, topic, masking, maskedModels, weights } = state;
-  const weighting = weightingOf(terms.settings);
+  const { terms, topic, masking, maskedModels, weights, exposure } = state;
   // The sum is exact, so no weight is lost beside a far larger one.
-  const weighted = yield* recoverSum(roll, masking, maskedModels);
-  const summed = Array.from(maskedModels.keys(), (user) => weights.get(user)!);
-  const totalOmega = sum(summed.map(({ omega }) => omega));
-  const aggregate = weighting.decode(weighted, totalOmega, topic);
+  const unmasked = yield* recoverSum(
+    roll,
+    masking,
+    maskedModels,
+    (users) => exposure.begin(users, roll),
+  );
+  const weighted = carrierOf(terms).open(unmasked);
+  const totalOmega = sum(maskedModels.keys().map((user) => weights.get(user)!.omega));
+  const aggregate = weightingOf(terms.settings).decode(weighted, totalOmega, topic);
   const inRange = weighted.every((value) => fits(value / totalOmega, VALUE_BITS)) &&
     aggregate.every((value) => Math.abs(value) < 2 ** INTEGER_BITS);
   if (!inRange) {
-    throw new Abort("the aggregate is outside the fixed-point range: some user's upload was false");
-  }
-  if (weighting.audit) {
-    const shares = summed.map(({ entropy, omega }) => entropy! * ratio(omega, totalOmega));
-    const objection = weighting.audit.objection(
-      aggregate,
-      benchmark,
-      shares.reduce((a, b) => a + b),
+    abort(
+      "spoiled",
+      "the aggregate is outside the fixed-point range: some user's upload was false",
     );
-    if (objection) yield* findInventor(roll, state, objection);
   }
+  yield* auditAggregate(roll, state, aggregate);
   return { ...state, totalOmega, aggregate };
 }

@@ -68,22 +68,22 @@ export function* settleDisputes(roll: RollCall, masking: Masking): Directing<voi
     theirs: "mask" | "inbox",
   ): Uint8Array =>
     agree(agreementKeys(opened.get(user)![own]), keysIn(adverts.get(other)!.advert)[theirs]);
-  const blame = (user: number, reason: string): void =>
-    roll.remove(user, { kind: "cheated", reason });
 
   // An accused who did not open is out already, without blame: it may just have dropped.
   for (const address of rejected.filter(({ dealer }) => opened.has(dealer))) {
     const { dealer, holder } = address;
     const key = parcelKey(agreed(dealer, "outbox", holder, "inbox"), address);
     const parcel = recordOf(parcels.get(dealer)!, PARCEL_BYTES, holder);
-    if (openParcel(parcel, key, address)) blame(holder, "it complained of a sound share");
-    else blame(dealer, "it dealt a false share");
+    if (openParcel(parcel, key, address)) roll.blame(holder, "it complained of a sound share");
+    else roll.blame(dealer, "it dealt a false share");
   }
   const tagOf = tagger(challenge, rules, graph.size);
   for (const { user, peer } of mismatched.filter(({ user }) => opened.has(user))) {
     const tag = tagOf(pairSeed(agreed(user, "mask", peer, "mask"), context, user, peer));
     for (const [end, other] of [[user, peer], [peer, user]]) {
-      if (tags.get(end)!.get(other) !== tag) blame(end, "it gave a false tag for a pairwise mask");
+      if (tags.get(end)!.get(other) !== tag) {
+        roll.blame(end, "it gave a false tag for a pairwise mask");
+      }
     }
   }
   throw new Restart();

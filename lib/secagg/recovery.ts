@@ -5,7 +5,7 @@
  */
 import { agreeAll, agreementKeys } from "../crypto/agreement.ts";
 import { rebuilder, SHARE_BYTES } from "../crypto/shamir.ts";
-import { Abort } from "../errors.ts";
+import { abort } from "../errors.ts";
 import { equalBytes, fromBytes, toBytes } from "../math/bytes.ts";
 import { addScaled, dot } from "../math/integers.ts";
 import { packUsers, unpackByUser } from "../wire/packing.ts";
@@ -23,15 +23,22 @@ interface Leftover {
   readonly seed: Uint8Array;
 }
 
-/** The sum of the vectors under the masks of `uploads`. */
+/**
+ * The sum of the vectors under the masks of `uploads`. `beforeUnmasking` is told the survivors just
+ * before any share is asked for, and may abort.
+ */
 export function* recoverSum(
   roll: RollCall,
   masking: Masking,
   uploads: ReadonlyMap<number, readonly bigint[]>,
+  beforeUnmasking?: (survivors: ReadonlySet<number>) => void,
 ): Directing<bigint[]> {
   const { rules, graph, challenge, tags } = masking;
   const survivors = new Set(uploads.keys());
-  const secrets = rebuildSecrets(yield* collectShares(roll, masking, survivors), graph.threshold);
+  const signatures = yield* agreeOnSurvivors(roll, masking, survivors);
+  beforeUnmasking?.(survivors);
+  const shares = yield* collectShares(roll, masking, survivors, signatures);
+  const secrets = rebuildSecrets(shares, graph.threshold);
 
   let sum = [...uploads.values()].reduce((a, b) => addScaled(a, 1n, b)) as bigint[];
   const spoilers = new Map<number, string>();
@@ -48,21 +55,20 @@ export function* recoverSum(
     }
   }
   if (spoilers.size === 0) return sum;
-  for (const [user, reason] of spoilers) roll.remove(user, { kind: "cheated", reason });
-
+  for (const [user, reason] of spoilers) roll.blame(user, reason);
   throw new Restart();
 }
 
-function* collectShares(
+function* agreeOnSurvivors(
   roll: RollCall,
   masking: Masking,
   listed: ReadonlySet<number>,
 ): Directing<Map<number, Uint8Array>> {
-  const { rules, signingKeys, context, graph } = masking;
+  const { signingKeys, context, graph } = masking;
   roll.require(listed, graph.quorum);
 
   const flaw = graph.flawOf(listed);
-  if (flaw) throw new Abort(flaw);
+  if (flaw) abort("too-few-users", flaw);
 
   const survivors = packUsers(listed);
   const statement = survivorsStatement(context, survivors);
@@ -72,8 +78,16 @@ function* collectShares(
     (user) => ({ view: { survivors }, statement, signingKey: signingKeys[user] }),
   );
   roll.require(signatures, graph.quorum);
+  return signatures;
+}
 
-  roll.expose(listed);
+function* collectShares(
+  roll: RollCall,
+  masking: Masking,
+  listed: ReadonlySet<number>,
+  signatures: ReadonlyMap<number, Uint8Array>,
+): Directing<Map<number, Uint8Array>> {
+  const [{ rules, context, graph }, survivors] = [masking, packUsers(listed)];
   const certificate = certificateOf(signatures, graph.quorum);
   return yield* roll.withEach(
     unmask,
@@ -105,7 +119,8 @@ function rebuildSecrets(
   return (dealer) => {
     const shares = byDealer.get(dealer) ?? new Map();
     if (shares.size < threshold) {
-      throw new Abort(
+      abort(
+        "too-few-users",
         `only ${shares.size} shares of a secret came in, below the threshold of ${threshold}`,
       );
     }

@@ -84,7 +84,7 @@ export const enrol: Dialogue<Invitation, Uint8Array, Member, Enrolled> = {
 
 export function insist(what: string, offered: number, least: number): void {
   if (offered < least) {
-    throw new Refusal(`the ${what} is ${offered}, below this user's minimum of ${least}`);
+    throw new Refusal("terms", `the ${what} is ${offered}, below this user's minimum of ${least}`);
   }
 }
 

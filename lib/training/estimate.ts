@@ -1,5 +1,6 @@
 import { parametersIn } from "../data/schema.ts";
 import { InputError } from "../errors.ts";
+import { Site } from "../learning/training.ts";
 import { activeBackend } from "../math/backends/choice.ts";
 import { modPow } from "../math/modular.ts";
 import { checkSizes, goesBySamples } from "../protocol/inputs.ts";
@@ -43,7 +44,7 @@ export function estimateRun(
 ): Estimate {
   const [features, benchmarkSamples] = [
     server.schema.features.length,
-    server.benchmark.rows.length,
+    server.benchmark?.rows.length ?? 1,
   ];
   const parameters = parametersIn(server.schema);
   const bySamples = goesBySamples(settings);
@@ -52,7 +53,7 @@ export function estimateRun(
   // `paper` takes long powers for each parameter, and `hardened` only products.
   const eachParameter = settings.protocol === "paper" ? 3 : 0.25;
   const costs = users.map(({ name, data }) => {
-    const sizes = { features, samples: data.rows.length, benchmarkSamples };
+    const sizes = { features, samples: new Site(data).samples, benchmarkSamples };
     checkSizes(settings, sizes, name);
     const upload = weightingOf(settings).uploadLength(sizes);
     const entropy = bySamples ? 2.4 * sizes.samples + 0.035 * upload + 1.3 * benchmarkSamples : 0;

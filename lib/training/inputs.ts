@@ -14,7 +14,7 @@ import {
 import { Problems } from "../data/table/problems.ts";
 import { InputError } from "../errors.ts";
 import type { Dataset } from "../learning/dataset.ts";
-import { UNSEEN } from "../learning/outside.ts";
+import type { LocalData, LocalTraining } from "../learning/training.ts";
 import { type Random, seededRandom } from "../math/random.ts";
 import { DEFAULTS, RANGES } from "./options.ts";
 import {
@@ -25,6 +25,7 @@ import {
   scoredOnBenchmark,
   type ServerData,
   serverDataFrom,
+  type ServerTables,
   standardise,
   standardiseParts,
   withTestFile,
@@ -33,9 +34,15 @@ import {
 /** The share of a table that is held out by default. */
 const HELD_OUT_SHARE = 0.2;
 
-/** Everyone's samples, standardised. */
+/** Everyone's samples, standardised; or, for a user with a trainer, its training. */
 export interface Inputs {
   readonly server: ServerData;
+  readonly users: readonly { readonly name: string; readonly data: LocalData }[];
+}
+
+/** Inputs that all came from tables. */
+export interface Tables extends Inputs {
+  readonly server: ServerTables;
   readonly users: NamedDataset[];
 }
 
@@ -64,7 +71,7 @@ function namesOf(tables: readonly TableSource[], otherwise = ""): readonly strin
 }
 
 /** Refuses samples from which nothing can be learnt. A single party may well hold one class. */
-function withBothClasses(inputs: Inputs): Inputs {
+function withBothClasses(inputs: Tables): Tables {
   const { server: { benchmark, schema }, users } = inputs;
   const [first] = benchmark.labels;
   const parts = [benchmark, ...users.map(({ data }) => data)];
@@ -84,7 +91,7 @@ export async function inputsFromFiles(
   tables: readonly TableSource[],
   { benchmark, test }: { readonly benchmark: TableSource; readonly test?: TableSource },
   options: ReadOptions,
-): Promise<Inputs> {
+): Promise<Tables> {
   const names = namesOf(tables, ", or split one with --data FILE --users N");
   const problems = new Problems();
   const base = await problems.attempt(() => loadServerData(benchmark, undefined, options)) ??
@@ -109,17 +116,24 @@ export async function inputsFromFiles(
 }
 
 /** Users whose paths go to the trainer unread. */
-export function unseenInputs(server: ServerData, tables: readonly TableSource[]): Inputs {
-  return { server, users: namesOf(tables).map((name) => ({ name, data: UNSEEN })) };
+export function unseenInputs(
+  server: ServerData,
+  tables: readonly TableSource[],
+  trainerFor: (table: TableSource) => LocalTraining,
+): Inputs {
+  return {
+    server,
+    users: namesOf(tables).map((name, i) => ({ name, data: trainerFor(tables[i]) })),
+  };
 }
 
 /** Standardises the users' and the held-out rows of a split, with one notice for them all. */
 function withSplit(
-  server: ServerData,
+  server: ServerTables,
   split: Omit<Split, "benchmark">,
   source: string,
   options: ReadOptions,
-): Inputs {
+): Tables {
   const parts = [split.test, ...split.users.map(({ data }) => data)];
   const [test, ...shares] = standardiseParts(source, parts, server.schema, options);
   const heldOut = { data: test, description: `${source} that were held out` };
@@ -135,7 +149,7 @@ export async function inputsFromTable(
   sharing: Sharing,
   options: ReadOptions,
   random: Random,
-): Promise<Inputs> {
+): Promise<Tables> {
   const { users, benchmark, test, benchmarkRows, testRows } = sharing;
   const name = nameOf(source);
   if (benchmark !== undefined) {
@@ -190,7 +204,7 @@ export async function inputsFromTable(
 }
 
 /** Five users of invented credit data. The last has every label wrong. */
-export function demonstrationInputs({ onNotice }: ReadOptions): Inputs {
+export function demonstrationInputs({ onNotice }: ReadOptions): Tables {
   const random = seededRandom("demonstration");
   const sizes = { users: 5, benchmarkSamples: 200, testSamples: 1000 };
   const split = dealRows(syntheticCredit(2200, random.fork("table")), sizes, random);

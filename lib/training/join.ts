@@ -2,13 +2,13 @@ import { readFileWithin } from "../data/files.ts";
 import { parametersIn, type Schema } from "../data/schema.ts";
 import { counted } from "../data/table/messages.ts";
 import { LIMITS, type TableOptions, type TableSource } from "../data/table/mod.ts";
-import { InputError } from "../errors.ts";
+import { InputError, RunError } from "../errors.ts";
+import { learnerOf } from "../learning/built_in.ts";
 import type { Dataset, Model } from "../learning/dataset.ts";
-import { UNSEEN } from "../learning/outside.ts";
+import type { LocalData } from "../learning/training.ts";
 import { describeBackend } from "../math/backends/choice.ts";
-import type { Welcome } from "../network/messages.ts";
+import { schemaIn, type Welcome } from "../network/messages.ts";
 import { runRemoteUser } from "../network/user.ts";
-import { learnerOf } from "../protocol/learners.ts";
 import type { Settings } from "../protocol/settings.ts";
 import type { Scores } from "../report/training/mod.ts";
 import { lopsidedClasses, smallRound } from "../weighting/entropy/cautions.ts";
@@ -79,14 +79,15 @@ export function join(options: JoinOptions): Promise<Model> {
 async function loaderOf(
   options: JoinOptions,
   log: Log,
-): Promise<(schema: Schema) => Dataset | Promise<Dataset>> {
-  const { data, trainer } = options;
+): Promise<(schema: Schema) => LocalData | Promise<LocalData>> {
+  const { data } = options;
   if (options.load) {
     refuseOptions(options, ["data", "trainer"], "with --load");
     return (schema) => options.load!(schema);
   }
   if (data === undefined) throw new InputError("a user needs its table as --data, or else --load");
   const name = nameOf(data);
+  const trainer = options.trainer ? trainerOn(data, options, "user", log) : undefined;
   // Read now, so that a missing file is refused before any connection.
   const table = trainer || typeof data !== "string"
     ? data
@@ -99,7 +100,7 @@ async function loaderOf(
           : "in this run each party trains with its own program: pass --trainer COMMAND",
       );
     }
-    return trainer ? UNSEEN : loadSamples(table, schema, tableOptions(options, USER_OPTIONS, log));
+    return trainer ?? loadSamples(table, schema, tableOptions(options, USER_OPTIONS, log));
   };
 }
 
@@ -107,15 +108,15 @@ function endingOf(
   welcome: Welcome,
   rounds: number,
   model: Model,
-  data: Dataset,
+  data: Dataset | undefined,
 ): Omit<JoinEnding, "name"> {
-  const { kind: _, rosterDigest: __, rounds: ___, ...schema } = welcome;
+  const schema = schemaIn(welcome);
   const [heading, size] = [
     `The model after ${counted(rounds, "round")}`,
     counted(model.length, "parameter"),
   ];
   // A program's server may train another learner than its schema names.
-  if (isOutside(schema) || model.length !== parametersIn(schema)) {
+  if (!data || model.length !== parametersIn(schema)) {
     return { schema, rounds, model, description: `${heading} has ${size}.` };
   }
   const { metrics, line } = scoresOf(model, data, schema, learnerOf(schema))!;
@@ -132,15 +133,17 @@ async function runUser(options: JoinOptions, log: Log): Promise<Model> {
   const { identity, roster } = await loadParty(options, "user", log);
   await checkOutput(out, [options.data, options.identity]);
   const load = await loaderOf(options, log);
-  const trainer = options.trainer ? trainerOn(options.data, options, "user", log) : undefined;
 
   log(describeBackend());
   let data: Dataset | undefined;
   let cautions: Cautions | undefined;
   const { welcome, outcome: { model, rounds, failure } } = await runRemoteUser({
-    ...{ url, identity, roster, trainer, timeoutMs, log },
-    // Once, so that a repeated round sums the same model on every connection.
-    load: async (welcome) => data ??= await load(welcome),
+    ...{ url, identity, roster, timeoutMs, log },
+    async load(welcome) {
+      const loaded = await load(welcome);
+      if (typeof loaded !== "function") data = loaded;
+      return loaded;
+    },
     minimums: {
       keyBits: options.minKeyBits ?? DEFAULTS.join.minKeyBits,
       users: options.minUsers ?? DEFAULTS.join.minUsers,
@@ -150,13 +153,15 @@ async function runUser(options: JoinOptions, log: Log): Promise<Model> {
     onTerms: (agreed) => termsInWords(agreed, roster.users.length).forEach((line) => log(line)),
     onRound(round) {
       cautions ??= new Cautions(round, log);
-      cautions.check(lopsidedClasses, data!, nameOf(options.data ?? "this user's samples"));
+      if (data) {
+        cautions.check(lopsidedClasses, data, nameOf(options.data ?? "this user's samples"));
+      }
       cautions.check(smallRound, round.users);
     },
   });
 
   if (rounds > 0) {
-    options.onEnd?.({ name: identity.name, ...endingOf(welcome, rounds, model, data!) });
+    options.onEnd?.({ name: identity.name, ...endingOf(welcome, rounds, model, data) });
   }
   if (rounds > 0 && out !== undefined) {
     await saveResult(out, welcome, model).catch(({ message }: Error) => {
@@ -165,6 +170,8 @@ async function runUser(options: JoinOptions, log: Log): Promise<Model> {
     });
     log(`Saved the model of round ${rounds} to ${out}.`);
   }
-  if (failure !== undefined) throw new Error(`the server stopped early: ${failure}`);
+  if (failure !== undefined) {
+    throw new RunError("server-stopped", `the server stopped early: ${failure}`);
+  }
   return model;
 }

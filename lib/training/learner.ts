@@ -7,13 +7,11 @@ import { readNpy } from "../data/npy.ts";
 import { classesIn, parametersIn, type Schema } from "../data/schema.ts";
 import { type Task, TASKS } from "../data/table/targets.ts";
 import { InputError } from "../errors.ts";
-import type { LearnerDescription } from "../learning/built_in.ts";
+import { isOwn, type LearnerDescription } from "../learning/built_in.ts";
 import type { Model } from "../learning/dataset.ts";
 import type { Learner } from "../learning/learner.ts";
 import { isNumbers } from "../learning/checks.ts";
 import { MAX_PARAMETERS } from "../learning/limits.ts";
-import { UNSEEN } from "../learning/outside.ts";
-import { isOwn } from "../protocol/learners.ts";
 import type { Log } from "./advice.ts";
 import { modelFrom, type SavedModel } from "./model_file.ts";
 import { DEFAULTS, refuseOptions, type RunOptions } from "./options.ts";
@@ -60,7 +58,7 @@ function unseenData(parameters: number): ServerData {
     scaling: { means: [0], deviations: [1] },
     learner: { name: "outside", parameters },
   } as const;
-  return { schema, benchmark: UNSEEN, scoring: { data: UNSEEN, description: "" } };
+  return { schema };
 }
 
 function nameOfInit({ init }: RunOptions): string {

@@ -2,7 +2,7 @@ import { classNames } from "../data/table/labels.ts";
 import { readUnlabelledTable, type TableOptions, type TableSource } from "../data/table/mod.ts";
 import { InputError } from "../errors.ts";
 import { likeliest } from "../learning/assessment.ts";
-import { learnerOf } from "../protocol/learners.ts";
+import { learnerOf } from "../learning/built_in.ts";
 import { advising } from "./advice.ts";
 import { modelFrom, type SavedModel } from "./model_file.ts";
 import { checkOptions, DEFAULTS, type LogOptions } from "./options.ts";

@@ -11,8 +11,8 @@ import { counted, quote } from "../data/table/messages.ts";
 import { InputError } from "../errors.ts";
 import type { RoundReport } from "../federation/federation.ts";
 import type { Costs } from "../federation/meter.ts";
+import { learnerOf } from "../learning/built_in.ts";
 import type { Model } from "../learning/dataset.ts";
-import { learnerOf } from "../protocol/learners.ts";
 import { type RoundSummary, summaryOf } from "../protocol/report.ts";
 import { sentForm, type Settings } from "../protocol/settings.ts";
 import {
@@ -135,7 +135,8 @@ export class Recorder {
   begin(users: number, more: Pick<RunBeginning, "estimateMs" | "checkpoint">): void {
     const description = this.#description = describeRun(this.server, this.settings, users);
     this.options.onBegin?.({ description, roundsDone: this.rounds.length, ...more });
-    this.cautions.check(lopsidedClasses, this.server.benchmark, "the benchmark");
+    const { benchmark } = this.server;
+    if (benchmark) this.cautions.check(lopsidedClasses, benchmark, "the benchmark");
     this.cautions.check(smallRound, users);
   }
 
@@ -167,7 +168,8 @@ export class Recorder {
   }
 
   #scoresOf(model: Model): ReturnType<typeof scoresOf> {
-    return scoresOf(model, this.server.scoring.data, this.schema, learnerOf(this.settings));
+    const { scoring } = this.server;
+    return scoring && scoresOf(model, scoring.data, this.schema, learnerOf(this.settings));
   }
 
   #watchLoss(loss: number): void {
@@ -202,7 +204,9 @@ function describeRun(
   const { features, label, labels, learner } = schema;
   const size = counted(parametersIn(schema), "parameter");
   const terms = `${protocol} protocol, ${keyBits}-bit keys, weights by ${measure}`;
-  if (isOutside(schema)) return [`Each party's trainer trains ${size}: ${users} users, ${terms}.`];
+  if (!benchmark || !scoring) {
+    return [`Each party's trainer trains ${size}: ${users} users, ${terms}.`];
+  }
   return [
     `Predicting ${quote(label)} from ${counted(features.length, "feature")}: ${users} users, ` +
     `${counted(benchmark.rows.length, "benchmark row")}, ${terms}.`,

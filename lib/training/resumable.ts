@@ -4,10 +4,10 @@
  * @module
  */
 import { dirname, join } from "node:path";
+import { readmit } from "../federation/memory.ts";
 import type { Settings } from "../protocol/settings.ts";
-import { Abort, InputError } from "../errors.ts";
+import { Abort, InputError, RunError } from "../errors.ts";
 import { summaryOf } from "../protocol/report.ts";
-import { pausedIn, readmit } from "../protocol/standing.ts";
 import {
   type Checkpoint,
   checkpointName,
@@ -66,13 +66,13 @@ export async function findRun(
 
 /** Resolves once every round is done. After an abort, the same options resume from the checkpoint. */
 export async function runResumably(options: ResumableOptions): Promise<void> {
-  const { path, ties, saved: { rounds: earlier, ...standing } } = options.checkpoint;
+  const { path, ties, saved: { rounds: earlier, ...memory } } = options.checkpoint;
   const rounds = [...earlier];
   const save = (): Promise<void> =>
     saveCheckpoint(path, ties, { ...server.federation.saved, rounds });
   const server = await RemoteServer.open({
     ...options,
-    ...readmit(standing, options.readmit ?? []),
+    ...readmit(memory, options.readmit ?? []),
     schema: { ...options.schema, rounds: options.rounds },
     model: rounds.at(-1)?.model ?? options.model,
     completedRounds: rounds.length,
@@ -99,11 +99,11 @@ export async function runResumably(options: ResumableOptions): Promise<void> {
     }
   } catch (error) {
     if (!(error instanceof Abort)) throw error;
-    const { saved } = server.federation;
+    const { saved, paused } = server.federation;
     if (saved.banned?.length || saved.departures?.length || saved.exposed) await save();
     await end(error.message);
-    const paused = [...pausedIn(saved).keys()];
-    throw new Error(
+    throw new RunError(
+      error.code,
       [
         error.message,
         rounds.length > 0 &&
@@ -144,6 +144,9 @@ export async function resend(
   }
   await hub.close();
   if (missing.size > 0) {
-    throw new Error(`${[...missing].join(", ")} did not come within ${options.waitMs / 1000} s`);
+    throw new RunError(
+      "unreachable",
+      `${[...missing].join(", ")} did not come within ${options.waitMs / 1000} s`,
+    );
   }
 }

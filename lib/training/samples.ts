@@ -43,13 +43,16 @@ export interface ReadOptions extends TaskOptions {
 }
 
 /** What the server holds, standardised. */
-export interface ServerData {
+export interface ServerTables {
   /** What users read their files against, and what is saved with the model. */
   readonly schema: Schema & { readonly label: string };
   readonly benchmark: Dataset;
   /** The rows that the model is scored on, and what to call them. */
   readonly scoring: { readonly data: Dataset; readonly description: string };
 }
+
+/** The same, or the schema alone where trainers read the data. */
+export type ServerData = Pick<ServerTables, "schema"> & Partial<ServerTables>;
 
 /** Standardises one source's parts in place. Says what was clipped, and if a class is absent. */
 export function standardiseParts(
@@ -93,7 +96,7 @@ export async function loadSamples(
 }
 
 /** Fits the schema to the benchmark, on which the model is scored until there are other rows. */
-export function serverDataFrom(table: CodedTable, options: TableOptions): ServerData {
+export function serverDataFrom(table: CodedTable, options: TableOptions): ServerTables {
   const { schema, data } = fitSchema(table, options);
   const numeric = columnsOf(schema).flatMap((column) =>
     featureNames([column]).map(() => !column.categories)
@@ -113,17 +116,20 @@ export function serverDataFrom(table: CodedTable, options: TableOptions): Server
   return scoredOnBenchmark(schema, benchmark);
 }
 
-export function scoredOnBenchmark(schema: ServerData["schema"], benchmark: Dataset): ServerData {
+export function scoredOnBenchmark(
+  schema: ServerTables["schema"],
+  benchmark: Dataset,
+): ServerTables {
   const scoring = { data: benchmark, description: "the benchmark, which also sets the weights" };
   return { schema, benchmark, scoring };
 }
 
 /** Scores the model on `test`, if there is one. */
 export async function withTestFile(
-  server: ServerData,
+  server: ServerTables,
   test: TableSource | Dataset | undefined,
   options: TableOptions,
-): Promise<ServerData> {
+): Promise<ServerTables> {
   if (test === undefined) return server;
   const scoring = isDataset(test)
     ? { data: test, description: "the test samples" }
@@ -136,7 +142,7 @@ export async function loadServerData(
   benchmark: TableSource,
   test: TableSource | Dataset | undefined,
   options: ReadOptions,
-): Promise<ServerData> {
+): Promise<ServerTables> {
   nameOf(benchmark);
   const server = options.schema
     ? scoredOnBenchmark(options.schema, await loadSamples(benchmark, options.schema, options))

@@ -5,12 +5,13 @@ import { ensureWritable } from "../data/files.ts";
 import { type Schema, schemaFault } from "../data/schema.ts";
 import type { TableSource } from "../data/table/mod.ts";
 import { InputError } from "../errors.ts";
+import { learnerOf } from "../learning/built_in.ts";
+import { checkDataset } from "../learning/checks.ts";
 import type { Dataset, Model } from "../learning/dataset.ts";
 import { describeBackend } from "../math/backends/choice.ts";
 import { finishedPath, tiesOf } from "../network/checkpoint.ts";
 import type { Roster } from "../network/roster.ts";
-import { checkDataset, checkNames } from "../protocol/inputs.ts";
-import { learnerOf } from "../protocol/learners.ts";
+import { checkNames } from "../protocol/inputs.ts";
 import { resolveSettings } from "../protocol/resolve.ts";
 import type { Settings } from "../protocol/settings.ts";
 import { MIN_USERS } from "../secagg/rules.ts";
@@ -146,7 +147,7 @@ async function runServer(options: ServerOptions, log: Log): Promise<Model> {
     await checkOutput(options.out, [benchmark, test, options.identity, init]);
   }
   const { data, model } = await readServerData(options, log);
-  const trainer = options.trainer ? trainerOn(benchmark, options, "server", log) : undefined;
+  const ownData = data.benchmark ?? trainerOn(benchmark, options, "server", log);
 
   const usual = settingsFor(chosen, options, data);
   const { settings, checkpoint } = await findRun(
@@ -181,7 +182,9 @@ async function runServer(options: ServerOptions, log: Log): Promise<Model> {
     return last;
   }
 
-  const out = options.out === true ? spareModelPath(path, trainer ? "npy" : "json") : options.out;
+  const out = options.out === true
+    ? spareModelPath(path, options.trainer ? "npy" : "json")
+    : options.out;
   if (out !== undefined) {
     if (resolve(out) === resolve(path)) {
       throw new InputError("--out and --checkpoint must be different files");
@@ -201,8 +204,8 @@ async function runServer(options: ServerOptions, log: Log): Promise<Model> {
   const { workers, acceptExposure, readmit } = options;
   await runResumably({
     ...hub,
-    ...{ settings, model, trainer, workers, minUsers, rounds, acceptExposure, readmit, checkpoint },
-    benchmark: data.benchmark,
+    ...{ settings, model, workers, minUsers, rounds, acceptExposure, readmit, checkpoint },
+    benchmark: ownData,
     onProgress: (progress) =>
       options.onProgress?.({ ...progress, round: recorder.rounds.length + 1 }),
     onListening(url) {

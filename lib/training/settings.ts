@@ -4,8 +4,8 @@
  * @module
  */
 import { InputError } from "../errors.ts";
+import { isOwn } from "../learning/built_in.ts";
 import { convergentRate, LOGISTIC_BEND } from "../learning/rate.ts";
-import { isOwn } from "../protocol/learners.ts";
 import { ENTROPY_SETTINGS, resolveSettings } from "../protocol/resolve.ts";
 import { DEFAULT_SETTINGS, sentForm, type Settings } from "../protocol/settings.ts";
 import type { Log } from "./advice.ts";
@@ -47,7 +47,7 @@ export function settingsFor(
   const draft = draftSettings(chosen, options);
   const { learner = schema.learner } = chosen;
   if (learner === undefined || (learner?.name === "logistic" && !isOwn(learner))) {
-    if (draft.measure !== "gain" || "learningRate" in chosen) return draft;
+    if (draft.measure !== "gain" || "learningRate" in chosen || !benchmark) return draft;
     return { ...draft, learningRate: convergentRate(benchmark.rows, LOGISTIC_BEND) };
   }
   if ((chosen.measure ?? "gain") !== "gain" || needsEntropy(chosen, options.asCommand)) {

@@ -2,10 +2,9 @@ import type { TableSource } from "../data/table/mod.ts";
 import { InputError } from "../errors.ts";
 import { defaultWorkers } from "../federation/pool.ts";
 import { simulateFederation } from "../federation/simulation.ts";
-import { handOver, type Trainer } from "../learning/outside.ts";
 import { describeBackend } from "../math/backends/choice.ts";
 import { randomFrom } from "../math/random.ts";
-import { checkAgainstReference, type RoundInputs } from "../protocol/check.ts";
+import { demandAgreement, errorsAgainstReference } from "../protocol/check.ts";
 import { DEFAULT_SETTINGS, type Settings } from "../protocol/settings.ts";
 import { checkPage, type RoundRecord } from "../report/training/mod.ts";
 import { unevenClasses } from "../weighting/entropy/cautions.ts";
@@ -16,6 +15,7 @@ import {
   type Inputs,
   inputsFromFiles,
   inputsFromTable,
+  type Tables,
   unseenInputs,
 } from "./inputs.ts";
 import { startOf, withLearner } from "./learner.ts";
@@ -86,7 +86,7 @@ function refuseIf(condition: unknown, message: string): void {
   if (condition) throw new InputError(message);
 }
 
-async function readInputs(options: TrainOptions, reading: ReadOptions, log: Log): Promise<Inputs> {
+async function readInputs(options: TrainOptions, reading: ReadOptions, log: Log): Promise<Tables> {
   const { data, users, benchmark, test, benchmarkRows, testRows } = options;
   const [count, tables = []] = typeof users === "number" ? [users] : [undefined, users];
   if (data !== undefined) {
@@ -118,33 +118,12 @@ const MOST_VALUES_TO_COPY = 5e6;
 
 function workersFor({ users }: Inputs, { measure }: Settings): number {
   const values = users.reduce(
-    (sum, { data: { rows } }) => sum + rows.length * (rows[0]?.length ?? 0),
+    (sum, { data }) =>
+      typeof data === "function" ? sum : sum + data.rows.length * (data.rows[0]?.length ?? 0),
     0,
   );
   // A measure of the caller's own is code, which cannot be sent to a worker.
   return values > MOST_VALUES_TO_COPY || typeof measure !== "string" ? 0 : defaultWorkers();
-}
-
-/**
- * Notes what each trainer gives. It need not give the same twice, so the check against plaintext
- * starts from these results, and covers all that follows them: clipping, levels, weights and sum.
- */
-function recorded(
-  { server, users }: Inputs,
-  trainers: readonly Trainer[],
-): { trainers: Trainer[]; seen(): Pick<RoundInputs, "benchmark" | "users"> } {
-  const data = [server.benchmark, ...users.map(({ data }) => data)];
-  return {
-    trainers: trainers.map((trainer, party) => async (start) => {
-      const training = await trainer(start);
-      if (training) data[party] = handOver(training);
-      return training;
-    }),
-    seen: () => ({
-      benchmark: data[0],
-      users: users.map(({ name }, i) => ({ name, data: data[i + 1] })),
-    }),
-  };
 }
 
 async function runTraining(options: TrainOptions, log: Log): Promise<Recorder> {
@@ -166,17 +145,15 @@ async function runTraining(options: TrainOptions, log: Log): Promise<Recorder> {
   await checkPage(options.report, [out]);
 
   const { model, reading, unseen } = await startOf(options, log);
-  const read = unseen ? unseenInputs(unseen, tables) : await readInputs(options, reading, log);
+  const fromTables = unseen ? undefined : await readInputs(options, reading, log);
+  const read = fromTables ??
+    unseenInputs(unseen!, tables, (path) => trainerOn(path, options, "user", log));
   const inputs = { ...read, server: withLearner(read.server, options) };
   const { server, users } = inputs;
   const settings = settingsFor(chosen, options, server);
   noticeMeasure(chosen, settings, log);
   const { workers = workersFor(inputs, settings) } = options;
-  const { trainers: [trainer, ...ofUsers], seen } = recorded(
-    inputs,
-    (unseen ? [benchmark, ...tables] : [])
-      .map((path, party) => trainerOn(path, options, party === 0 ? "server" : "user", log)),
-  );
+  const ownData = server.benchmark ?? trainerOn(benchmark, options, "server", log);
 
   const threads = Math.max(1, Math.min(workers, navigator.hardwareConcurrency));
   const { setupMs, roundMs } = estimateRun(inputs, settings, threads);
@@ -184,14 +161,13 @@ async function runTraining(options: TrainOptions, log: Log): Promise<Recorder> {
   const recorder = new Recorder(server, settings, options, out, log);
   log(describeBackend());
   recorder.begin(users.length, { estimateMs });
-  recorder.cautions.check(unevenClasses, users);
+  if (fromTables) recorder.cautions.check(unevenClasses, fromTables.users);
 
   let [round, expectedEnd] = [0, performance.now() + estimateMs];
   using simulation = await simulateFederation({
-    ...{ benchmark: server.benchmark, users, settings, model, seed, workers },
+    ...{ benchmark: ownData, users, settings, model, seed, workers },
     onProgress: (progress) =>
       options.onProgress?.({ ...progress, round, leftMs: expectedEnd - performance.now() }),
-    ...unseen && { trainer, trainerOf: (user: number): Trainer => ofUsers[user] },
   });
   const start = performance.now();
   expectedEnd = start + rounds * roundMs;
@@ -200,7 +176,10 @@ async function runTraining(options: TrainOptions, log: Log): Promise<Recorder> {
     for (round = 1; round <= rounds; round++) {
       const globalModel = simulation.model;
       const result = await simulation.round();
-      checkAgainstReference(result, { ...seen(), globalModel, settings });
+      // Training need not give the same twice, so the check starts from what it did give.
+      const trained = await simulation.trained(globalModel);
+      const plain = { benchmark: ownData, users, globalModel, settings, trained };
+      demandAgreement(result, errorsAgainstReference(result, plain));
       const setup = round === 1 && simulation.setupCosts;
       await recorder.add({ ...result, costs: { ...setup, ...result.costs } });
       // From here on, the measured pace replaces the estimate.

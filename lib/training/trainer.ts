@@ -11,8 +11,8 @@ import { encodeNpy, readNpy } from "../data/npy.ts";
 import { InputError } from "../errors.ts";
 import type { Model } from "../learning/dataset.ts";
 import { MAX_SAMPLES } from "../learning/limits.ts";
-import { oncePerModel, type Trainer, type Training } from "../learning/outside.ts";
 import { isNumbers } from "../learning/checks.ts";
+import { type LocalTraining, TrainingFailed } from "../learning/training.ts";
 import type { Log } from "./advice.ts";
 import { DEFAULTS } from "./options.ts";
 import { atEnd, runProgram } from "./program.ts";
@@ -126,7 +126,7 @@ export function trainerOn(
   { trainer, trainerTimeoutMs = DEFAULTS.trainerTimeoutMs }: TrainerOptions,
   role: "server" | "user",
   log: Log,
-): Trainer {
+): LocalTraining {
   if (typeof data !== "string") {
     throw new InputError("--trainer is handed each party's data unread: give it as a path or name");
   }
@@ -134,7 +134,7 @@ export function trainerOn(
     ? trainer
     : byCommand(typeof trainer === "string" ? wordsOf(trainer) : trainer!, trainerTimeoutMs, log);
   let warned = role === "server";
-  return oncePerModel(async (start): Promise<Training | undefined> => {
+  return async (start) => {
     try {
       const { model, samples } = await train([...start], data);
       if (!isNumbers(model) || model.length !== start.length) {
@@ -152,6 +152,7 @@ export function trainerOn(
       for (const line of lines.filter(Boolean).slice(-SHOWN_LINES)) {
         log(`  | ${line.slice(0, 500)}`);
       }
+      throw new TrainingFailed(`the trainer on ${data} failed`, { cause: error });
     }
-  });
+  };
 }

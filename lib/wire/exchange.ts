@@ -6,6 +6,7 @@
  * @module
  */
 import * as v from "valibot";
+import type { Wait } from "./waiting.ts";
 
 type Body<Fields extends v.ObjectEntries> = v.InferOutput<v.StrictObjectSchema<Fields, undefined>>;
 
@@ -54,9 +55,9 @@ export const count: v.GenericSchema<unknown, number> = v.pipe(
 /** The server's side of a conversation with one user. */
 export type Asking<Result> = Generator<{ exchange: Exchange; request: unknown }, Result, unknown>;
 
-/** A user's side. It yields the exchange that it awaits, then its reply to it. */
+/** A user's side. It yields the exchange that it awaits, then its reply. It may wait for work too. */
 export type Answering<Result> = Generator<
-  { awaits: Exchange } | { reply: unknown },
+  { awaits: Exchange } | { reply: unknown } | Wait,
   Result,
   unknown
 >;

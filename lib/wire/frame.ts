@@ -6,7 +6,7 @@
  */
 import { decode, encode, type Token, Tokenizer } from "cborg";
 import * as v from "valibot";
-import { demand, Violation } from "../errors.ts";
+import { demand, Refusal, type RefusalCode, Violation } from "../errors.ts";
 import { concatBytes } from "../math/bytes.ts";
 
 export const WIRE_VERSION = 1;
@@ -17,8 +17,10 @@ const MAX_TOKENS = 256;
 
 /** Stands in place of the exchange's name when a user will not answer. */
 export const REFUSAL = "refusal";
-export const RefusalBody: v.GenericSchema<unknown, { reason: string }> = v.strictObject({
+/** A code is not held to today's list, so that a later release can add to it. */
+const RefusalBody = v.strictObject({
   reason: v.pipe(v.string(), v.maxLength(400), v.regex(/^\P{C}*$/u)),
+  code: v.optional(v.pipe(v.string(), v.regex(/^[a-z-]{1,32}$/)), "unstated"),
 });
 
 export interface Frame {
@@ -43,8 +45,19 @@ export function encodeFrame({ dialogue, exchange, body }: Frame): Uint8Array {
   return concatBytes(Uint8Array.of(WIRE_VERSION), encode([dialogue, exchange, body]));
 }
 
-export function encodeRefusal(reason: string): Uint8Array {
-  return encodeFrame({ dialogue: REFUSAL, exchange: REFUSAL, body: { reason } });
+export function encodeRefusal(reason: string, code?: RefusalCode): Uint8Array {
+  return encodeFrame({
+    dialogue: REFUSAL,
+    exchange: REFUSAL,
+    body: { reason, ...code && { code } },
+  });
+}
+
+/** The refusal that `frame` holds, if it is one. */
+export function refusalIn(frame: Frame): Refusal | undefined {
+  if (frame.exchange !== REFUSAL) return undefined;
+  const { code, reason } = bodyOf(frame, REFUSAL, RefusalBody);
+  return new Refusal(code as RefusalCode, reason);
 }
 
 export function decodeFrame(message: Uint8Array): Frame {
@@ -61,6 +74,15 @@ export function decodeFrame(message: Uint8Array): Frame {
     return { dialogue, exchange, body };
   } catch {
     throw new Violation("a message is malformed");
+  }
+}
+
+/** For a look at a message that another will read, and refuse if it is malformed. */
+export function peekFrame(message: Uint8Array): Frame | undefined {
+  try {
+    return decodeFrame(message);
+  } catch {
+    return undefined;
   }
 }
 

@@ -3,11 +3,17 @@ import type { Random } from "../math/random.ts";
 import type { AnyDialogue } from "./dialogue.ts";
 import type { Answering, Exchange } from "./exchange.ts";
 import { bodyOf, decodeFrame, encodeFrame, encodeRefusal, type Frame } from "./frame.ts";
+import { type Eventually, resume, Stopwatch, then, type Waiting } from "./waiting.ts";
 
 /** A user, as the server meets it: bytes in, bytes out. */
 export interface Party {
-  /** Answers one request. Whatever is out of turn or suspect gets a refusal, and ends the round. */
-  handle(request: Uint8Array): Uint8Array;
+  /**
+   * Answers one request, with a promise if a dialogue has to wait. Whatever is out of turn or
+   * suspect gets a refusal, and ends the round.
+   */
+  handle(request: Uint8Array): Eventually<Uint8Array>;
+  /** How long it has computed so far. Its waits, in which others may have the thread, are left out. */
+  busyMs(): number;
   /** A twin as of the last finished dialogue, for experiments that branch a round. */
   branch(): Party;
 }
@@ -28,16 +34,50 @@ interface Pending {
   readonly awaits: Exchange;
 }
 
+/** What a party's owner is told. */
+export interface Listeners<State> {
+  readonly onRefusal?: (refusal: Refusal) => void;
+  /** Told of each dialogue that ends, with all that the user then knows. */
+  readonly onFinished?: (dialogue: string, state: State) => void;
+}
+
+/** Runs a dialogue up to its next message or its end, and passes its waits on. */
+function* advance(
+  run: Answering<object>,
+  input?: unknown,
+): Waiting<{ awaits?: Exchange; reply?: unknown; added?: object }> {
+  for (let next = run.next(input);;) {
+    if (next.done) return { added: next.value };
+    if (!("waitsFor" in next.value)) return next.value;
+    let result: unknown;
+    try {
+      result = yield next.value;
+    } catch (error) {
+      next = run.throw(error);
+      continue;
+    }
+    next = run.next(result);
+  }
+}
+
+function refusalFor(error: unknown): Refusal {
+  if (error instanceof Refusal) return error;
+  if (error instanceof Violation || error instanceof InputError) {
+    return new Refusal(error.code, error.message);
+  }
+  throw error;
+}
+
 export function createParty<State extends object>(
   position: Position<State>,
   script: Script<State>,
   random: Random,
-  onRefusal?: (reason: string) => void,
-  onFinished?: (dialogue: string, state: State) => void,
+  listeners: Listeners<State> = {},
 ): Party {
+  const clock = new Stopwatch();
   let pending: Pending | undefined;
 
-  function begin(name: string): Pending {
+  function* begin(name: string): Waiting<Pending> {
     const { state, last, begun } = position;
     const dialogue = script(state, last).find((dialogue) => dialogue.name === name);
     demand(dialogue, `"${name}" is out of turn`);
@@ -45,38 +85,39 @@ export function createParty<State extends object>(
     position = { state, begun: begun + 1 };
     // The script's order is what guarantees that the state holds all that this dialogue reads.
     const run = dialogue.user(state as never, random.fork(`dialogue ${begun}`));
-    return { dialogue: name, run, awaits: (run.next().value as { awaits: Exchange }).awaits };
+    return { dialogue: name, run, awaits: (yield* advance(run)).awaits! };
   }
 
-  function answer(frame: Frame): Frame {
+  function* answer(frame: Frame): Waiting<Frame> {
     const resumes = pending?.dialogue === frame.dialogue && pending.awaits.name === frame.exchange;
-    const { dialogue, run, awaits } = resumes ? pending! : begin(frame.dialogue);
-    const { reply } = run.next(bodyOf(frame, awaits.name, awaits.request)).value as {
-      reply: unknown;
-    };
-    const next = run.next();
-    pending = next.done ? undefined : { dialogue, run, ...next.value as { awaits: Exchange } };
-    if (next.done) {
-      position = { ...position, state: { ...position.state, ...next.value }, last: dialogue };
-      onFinished?.(dialogue, position.state);
+    const { dialogue, run, awaits } = resumes ? pending! : yield* begin(frame.dialogue);
+    const { reply } = yield* advance(run, bodyOf(frame, awaits.name, awaits.request));
+    const next = yield* advance(run);
+    pending = next.awaits && { dialogue, run, awaits: next.awaits };
+    if (next.added) {
+      position = { ...position, state: { ...position.state, ...next.added }, last: dialogue };
+      listeners.onFinished?.(dialogue, position.state);
     }
     return { ...frame, body: reply };
   }
 
+  function* answerOrRefuse(request: Uint8Array): Waiting<Uint8Array> {
+    try {
+      return encodeFrame(yield* answer(decodeFrame(request)));
+    } catch (error) {
+      const refusal = refusalFor(error);
+      pending = undefined;
+      position = { ...position, last: undefined };
+      listeners.onRefusal?.(refusal);
+      return encodeRefusal(refusal.message, refusal.code);
+    }
+  }
+
   return {
-    handle(request: Uint8Array): Uint8Array {
-      try {
-        return encodeFrame(answer(decodeFrame(request)));
-      } catch (error) {
-        if (![Violation, Refusal, InputError].some((kind) => error instanceof kind)) throw error;
-        const reason = (error as Error).message;
-        pending = undefined;
-        position = { ...position, last: undefined };
-        onRefusal?.(reason);
-        return encodeRefusal(reason);
-      }
-    },
-    branch: () => createParty(position, script, random, onRefusal, onFinished),
+    handle: (request) =>
+      then(resume(answerOrRefuse(request), undefined, clock), ({ value }) => value as Uint8Array),
+    busyMs: () => clock.ms,
+    branch: () => createParty(position, script, random, listeners),
   };
 }
 

@@ -1,5 +1,6 @@
-import { Abort } from "../errors.ts";
+import { abort, type RefusalCode } from "../errors.ts";
 import type { Dialogue } from "./dialogue.ts";
+import type { Wait } from "./waiting.ts";
 
 /** The steps of the protocol, in order. */
 export const STEPS = ["Setup", "Init", "CompE", "PoKE", "PoKM", "WAgg"] as const;
@@ -7,9 +8,17 @@ export const STEPS = ["Setup", "Init", "CompE", "PoKE", "PoKM", "WAgg"] as const
 /** A step of the protocol, by the paper's name for it. */
 export type Step = "Setup" | "Init" | "CompE" | "PoKE" | "PoKM" | "WAgg";
 
+/**
+ * Why a user is out, in a word. One who refused gives a `RefusalCode`. One who is left out is
+ * `banned` for cheating, `paused` for leaving proofs, has had `no-setup`, or is not on the right
+ * side of a `repeat` of a sum that was being unmasked.
+ */
+export type ExitCode = "silent" | RefusalCode | "banned" | "paused" | "no-setup" | "repeat";
+
 /** Why a user is out. Only `cheated` is an accusation: the server holds the proof of it. */
 export interface Exit {
   readonly kind: "dropped" | "refused" | "left out" | "cheated";
+  readonly code: ExitCode;
   readonly reason: string;
   /** Whether it left after a `telling` request. */
   readonly inProof?: true;
@@ -26,22 +35,17 @@ export interface Batch {
   readonly inputOf: (user: number) => unknown;
 }
 
-/** The server's side of a step. It yields batches, and is given their outcomes in order. */
-export type Directing<Result> = Generator<Batch, Result, readonly Outcome[]>;
+/** The server's side of a step. It yields batches, and is given their outcomes. It may wait too. */
+export type Directing<Result> = Generator<Batch | Wait, Result, readonly Outcome[]>;
 
 /** The server's record, during one round, of who is out and why. */
 export class RollCall {
   readonly exits: Map<number, Exit & { readonly step: Step }>;
-  #exposed: readonly number[] | undefined;
-  #exposedWeights: ReadonlyMap<number, bigint>;
-  #assigned: ReadonlyMap<number, bigint> = new Map();
-  #exposureAccepted = false;
   #step: Step = "Setup";
 
-  constructor(from?: Partial<Pick<RollCall, "exits" | "exposed" | "exposedWeights">>) {
-    this.exits = new Map(from?.exits);
-    this.#exposed = from?.exposed;
-    this.#exposedWeights = from?.exposedWeights ?? new Map();
+  /** Starts from a copy of `exits`. */
+  constructor(exits?: RollCall["exits"]) {
+    this.exits = new Map(exits);
   }
 
   *enter(step: Step): Directing<void> {
@@ -77,52 +81,20 @@ export class RollCall {
     }
   }
 
-  /** The users, cheats aside, in the last sum whose unmasking began, if that round did not finish. */
-  get exposed(): readonly number[] | undefined {
-    return this.#exposed?.filter((user) => !this.#cheated(user));
+  /** Names a cheat, against whom the server holds the proof. */
+  blame(user: number, reason: string): void {
+    this.remove(user, { kind: "cheated", code: "violation", reason });
   }
 
-  #cheated(user: number): boolean {
+  cheated(user: number): boolean {
     return this.exits.get(user)?.kind === "cheated";
-  }
-
-  /** The weights that the server assigned, if it did, in every sum of this round that is exposed. */
-  get exposedWeights(): ReadonlyMap<number, bigint> {
-    return this.#exposedWeights;
-  }
-
-  /**
-   * The weights to assign: `fresh`, except that an exposed sum keeps its own. Two sums of the same
-   * models that differ in one weight would show that user's model.
-   */
-  settleWeights(fresh: ReadonlyMap<number, bigint>): ReadonlyMap<number, bigint> {
-    return this.#assigned = new Map([...fresh, ...this.#exposedWeights]);
-  }
-
-  /** Lets the next sum, and no later one, be over other users than the exposed one. */
-  acceptExposure(): void {
-    this.#exposureAccepted = true;
-  }
-
-  /** Two sums of the same models may differ by cheats only, as their difference shows the rest. */
-  expose(survivors: ReadonlySet<number>): void {
-    const inOneOnly = [...new Set(this.#exposed ?? survivors).symmetricDifference(survivors)];
-    if (!this.#exposureAccepted && inOneOnly.some((user) => !this.#cheated(user))) {
-      throw new Abort(
-        "a sum of these models was already being unmasked, and one over other users would reveal " +
-          "those missing: bring them back, or accept the exposure",
-      );
-    }
-    this.#exposureAccepted = false;
-    this.#exposed = [...survivors];
-    const summed = this.#assigned.entries().filter(([user]) => survivors.has(user));
-    this.#exposedWeights = new Map([...this.#exposedWeights, ...summed]);
   }
 
   /** Aborts the round unless there are `needed` users in `present`. */
   require(present: { readonly size: number }, needed: number): void {
     if (present.size >= needed) return;
-    throw new Abort(
+    abort(
+      "too-few-users",
       `only ${present.size} users are left in ${this.#step}, below the threshold of ${needed}`,
     );
   }

@@ -1,9 +1,12 @@
 // Watches a real federation from outside, by wrapping each user. The parties are unchanged.
+import { simulateRigged } from "../../experiments/shared/rigged.ts";
+import { evaluate } from "../../lib/protocol/comp_e.ts";
+import type { Keyed } from "../../lib/protocol/state.ts";
+import { carrierOf } from "../../lib/protocol/terms.ts";
+import type { Enrolled } from "../../lib/secagg/ring.ts";
 import type { Model, SimulationOptions, Step } from "../../mod.ts";
-import { trainLocally } from "../../lib/learning/logistic.ts";
 import { createUser, type UserOptions } from "../../lib/protocol/user.ts";
 import type { Federation } from "../../lib/federation/federation.ts";
-import { simulateFederation } from "../../lib/federation/simulation.ts";
 import { decodeFrame } from "../../lib/wire/frame.ts";
 import type { Party } from "../../lib/wire/party.ts";
 
@@ -25,7 +28,7 @@ export class Wiretap {
 
   /** Like `simulate`, with every message overheard. */
   simulate(options: SimulationOptions): Promise<Federation> {
-    return simulateFederation({
+    return simulateRigged({
       ...options,
       // A message does not name its step, but the progress report that follows it does.
       onProgress: ({ step }) => {
@@ -53,13 +56,15 @@ export class Wiretap {
   #tapped(options: UserOptions): Party {
     const user = createUser({
       ...options,
-      train: (...inputs) => {
-        this.localModels.set(options.name, trainLocally(...inputs));
-        return this.localModels.get(options.name)!;
+      onFinished: (dialogue, state) => {
+        if (dialogue !== evaluate.name) return;
+        const { terms, invitation } = state as Keyed & Enrolled;
+        const { model } = carrierOf(terms).topicIn(invitation.topic);
+        this.localModels.set(options.name, options.site.trainedFrom(model)!.model);
       },
     });
-    const handle = (request: Uint8Array): Uint8Array => {
-      const reply = user.handle(request);
+    const handle = async (request: Uint8Array): Promise<Uint8Array> => {
+      const reply = await user.handle(request);
       const { exchange, body } = decodeFrame(request);
       const bodies = { request: body as Fields, reply: decodeFrame(reply).body as Fields };
       this.#unfiled.push({ user: options.name, exchange, ...bodies });

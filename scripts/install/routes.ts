@@ -5,6 +5,7 @@ import { join } from "node:path";
 import config from "../../deno.json" with { type: "json" };
 import { readResults } from "../../experiments/harness/results.ts";
 import { EXPERIMENTS } from "../../experiments/mod.ts";
+import { WIRE_EDITION } from "../../lib/compat/wire.ts";
 import { activeBackend } from "../../lib/math/backends/choice.ts";
 import { checkRounds, JOB_JSON, writeJob } from "./job.ts";
 import { run, Skipped } from "./shell.ts";
@@ -28,7 +29,7 @@ async function checkProgram({ clone, folder }: Site, swa: readonly string[]): Pr
   // the workers too, or the commands fail.
   const env = { XDG_CACHE_HOME: join(folder, "cache"), SWA_BACKEND: activeBackend().name };
   const call = (...words: string[]): Promise<string> => run(folder, [...swa, ...words], env);
-  equal(await call("--version"), `swa ${config.version}\n`);
+  equal(await call("--version"), `swa ${config.version}\nwire edition ${WIRE_EDITION}\n`);
 
   const job = await writeJob(folder);
   checkRounds(await call("train", "--measure=cross-entropy", ...job));

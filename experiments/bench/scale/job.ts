@@ -47,7 +47,7 @@ export async function measure(job: Job): Promise<Measurement> {
   const ready = performance.now();
   const { costs, ...result } = await simulation.round();
   const roundMs = performance.now() - ready;
-  const lost = result.users.find(({ status }) => status !== "aggregated");
+  const lost = result.users.find(({ absence }) => absence);
   if (lost) throw new Error(`${lost.name} was not aggregated: ${lost.status}`);
   return {
     ...job,

@@ -6,6 +6,7 @@
  * @module
  */
 import { SHARE_BYTES } from "../../../lib/crypto/shamir.ts";
+import { Dropout } from "../../../lib/errors.ts";
 import {
   isDealtShare,
   MASK_KEY,
@@ -13,7 +14,6 @@ import {
   type Secret,
   SELF_SEED,
 } from "../../../lib/secagg/parcels.ts";
-import { Dropout } from "../../../lib/federation/link.ts";
 import {
   packByUser,
   packUsers,

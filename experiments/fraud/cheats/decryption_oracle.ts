@@ -7,6 +7,7 @@
  * @module
  */
 import { PublicKey } from "../../../lib/crypto/public_key.ts";
+import { Dropout } from "../../../lib/errors.ts";
 import { zeroModel } from "../../../lib/learning/dataset.ts";
 import { HIGHEST_LEVEL, LEVELS_PER_UNIT, LOWEST_LEVEL } from "../../../lib/learning/gain.ts";
 import { trainLocally } from "../../../lib/learning/logistic.ts";
@@ -17,7 +18,6 @@ import { modInverse } from "../../../lib/math/modular.ts";
 import { entropyRange } from "../../../lib/protocol/bounds.ts";
 import { measureOf } from "../../../lib/protocol/measures.ts";
 import { SCORE_BITS, UPDATE_ONE } from "../../../lib/weighting/gain/score.ts";
-import { Dropout } from "../../../lib/federation/link.ts";
 import type { Insider } from "../misbehaviour.ts";
 import { type Plan, type SettledScene, TARGET } from "../plan.ts";
 import { NO_LEAK, VALUE_WIDTH } from "./watch.ts";

@@ -8,8 +8,8 @@ import type { Task } from "../../../lib/federation/host.ts";
 import { MAX_WEIGHT, unitUpdate } from "../../../lib/learning/gain.ts";
 import { bitLength } from "../../../lib/math/bytes.ts";
 import { mod, modInverse } from "../../../lib/math/modular.ts";
-import { entropyCode } from "../../../lib/protocol/pok_e.ts";
-import { rulesOf, type Terms } from "../../../lib/protocol/terms.ts";
+import { measureOf } from "../../../lib/protocol/measures.ts";
+import { rulesOf, sizesOf, type Terms } from "../../../lib/protocol/terms.ts";
 import { type Invitation, placeOnRing } from "../../../lib/secagg/ring.ts";
 import { type Rules, shapeOf } from "../../../lib/secagg/rules.ts";
 import { UPDATE_ONE } from "../../../lib/weighting/gain/score.ts";
@@ -33,9 +33,9 @@ function nearlyEqual({ settings }: SettledScene): (task: Task) => Task {
     }
     if (task.dialogue !== "reveal entropy") return task;
     const { terms, n, samples } = task.input as { terms: Terms; n: bigint; samples: number };
-    const one = entropyCode(terms, samples).scale;
+    const one = measureOf(terms.settings).scale(sizesOf(terms, samples));
     const entropy = victim ? one + (one >> 30n) : one;
-    return withInput(task, { encryptedEntropy: new PublicKey(n).shift(1n, entropy) });
+    return withInput(task, { encryptedScore: new PublicKey(n).shift(1n, entropy) });
   };
 }
 

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { Dropout } from "../../../lib/federation/link.ts";
+import { Dropout } from "../../../lib/errors.ts";
 import { oneCheat, type Planner } from "../plan.ts";
 import { observe, stage } from "../stage.ts";
 import { assertCaught, assertUnharmed, assertUnnoticed, toyScene } from "../testing.ts";

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { Dropout } from "../../../lib/federation/link.ts";
+import { Dropout } from "../../../lib/errors.ts";
 import { toFixed } from "../../../lib/math/fixed_point.ts";
 import { oneCheat } from "../plan.ts";
 import { observe, stage } from "../stage.ts";

@@ -7,9 +7,8 @@ import type { Model } from "../../../lib/learning/dataset.ts";
 import { addScaled, sum } from "../../../lib/math/integers.ts";
 import { TOLERANCE } from "../../../lib/protocol/check.ts";
 import { weightingOf } from "../../../lib/protocol/measures.ts";
-import { parametersOf } from "../../../lib/protocol/terms.ts";
+import { carrierOf } from "../../../lib/protocol/terms.ts";
 import type { Topic } from "../../../lib/weighting/weighting.ts";
-import { unpackFloats } from "../../../lib/wire/packing.ts";
 import type { Insider, Misbehaviour, State } from "../misbehaviour.ts";
 import type { Leak, Plan, SettledScene } from "../plan.ts";
 
@@ -51,8 +50,7 @@ export function watching({ users }: SettledScene, leak: (sum: Unmasked) => Leak)
 }
 
 export function topicOf({ terms, invitation: { topic } }: State): Topic {
-  const told = unpackFloats(topic, topic.length / 8);
-  return { model: told.slice(0, parametersOf(terms)), announced: told.slice(parametersOf(terms)) };
+  return carrierOf(terms).topicIn(topic);
 }
 
 /** How many of `user`'s parameters a guess at its M gets within 1e-6, where the mean does not. */

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { versionOneSchema } from "../schema_versions.ts";
+import { versionOneSchema } from "../../compat/schema.ts";
 import { readMatchingTable, type TableOptions } from "./mod.ts";
 import { benchmarkOf, fileOf } from "./testing.ts";
 

@@ -1,10 +1,11 @@
 import assert from "node:assert/strict";
 import { JSDOM } from "jsdom";
+import { absenceIn } from "../../compat/checkpoint.ts";
 import { type RunPage, trainingPage } from "./mod.ts";
 
 const AWKWARD = '"></script><img src=x> & <b>bold</b>';
 const user = (name: string, weight: number, status = "aggregated") => (
-  { name, samples: 10, entropy: null, level: 0, weight, status }
+  { name, samples: 10, entropy: null, level: 0, weight, status, absence: absenceIn(status) }
 );
 const cost = (k: number) => ({
   userMs: k,

@@ -8,7 +8,7 @@ export type Scores = Readonly<Record<string, number | null>>;
 /** A round as `--json` prints it. */
 export interface RoundRecord {
   /** Every user of the roster. A `level` is null where there is none. */
-  readonly users: readonly (Omit<UserReport, "level" | "standing" | "absence"> & {
+  readonly users: readonly (Omit<UserReport, "level" | "standing"> & {
     readonly level: number | null;
   })[];
   /** The new global model. */
@@ -30,8 +30,6 @@ export interface RunPage {
   readonly unfinished?: boolean;
 }
 
-export const AGGREGATED = "aggregated";
-
 /** One user over the whole run. */
 export interface Member {
   readonly name: string;
@@ -47,7 +45,7 @@ export function membersOf(rounds: RunPage["rounds"]): Member[] {
   const names = new Set(byName.flatMap((users) => [...users.keys()]));
   return Array.from(names, (name) => {
     const parts = byName.map((users) => users.get(name));
-    const weights = parts.map((part) => part?.status === AGGREGATED ? part.weight : null);
+    const weights = parts.map((part) => part && !part.absence ? part.weight : null);
     const total = weights.reduce((sum: number, weight) => sum + (weight ?? 0), 0);
     const samples = parts.findLast((part) => part?.samples)?.samples ?? 0;
     return { name, samples, weights, meanWeight: total / rounds.length };

@@ -5,7 +5,7 @@ import type { Costs, StepCost } from "../../federation/meter.ts";
 import { type Step, STEPS } from "../../wire/roll_call.ts";
 import { printable } from "../printable.ts";
 import { metricName } from "./figures.ts";
-import { AGGREGATED, type Member, type RunPage } from "./record.ts";
+import type { Member, RunPage } from "./record.ts";
 
 type Rounds = RunPage["rounds"];
 export type Listing = Omit<Table, "id">;
@@ -44,16 +44,20 @@ export function userTable(members: readonly Member[]): Listing {
 /** A row for each user and cause, those who cheated first. None if nobody was ever left out. */
 export function absenceTable(rounds: Rounds): Listing | undefined {
   const absences = rounds.flatMap(({ users }, i) =>
-    users.filter(({ status }) => status !== AGGREGATED).map((user) => ({ ...user, round: i + 1 }))
+    users.filter(({ absence }) => absence).map((user) => ({ ...user, round: i + 1 }))
   );
   if (absences.length === 0) return undefined;
-  const cheated = ({ status }: { status: string }): number => Number(status.startsWith("cheated"));
+  const cheated = ({ absence }: typeof absences[number]): number =>
+    Number(absence!.kind === "cheated");
   const alike = Map.groupBy(
     absences.toSorted((a, b) => cheated(b) - cheated(a)),
     ({ name, status }) => JSON.stringify([name, status]),
   );
   const kinds = Array.from(
-    Map.groupBy(absences, ({ status }) => status.split(":")[0]),
+    Map.groupBy(
+      absences,
+      ({ absence }) => [absence!.kind, absence!.step].filter(Boolean).join(" in "),
+    ),
     ([kind, own]) => `${kind}, ${counted(new Set(own.map(({ name }) => name)).size, "user")}`,
   );
   return {
@@ -116,7 +120,7 @@ export function roundTable(rounds: Rounds): Listing {
     header: ["Round", "Users in the sum", ...scores.map(metricName), ...COST_HEADER],
     rows: rounds.map(({ users, metrics, costs }, i) => [
       `${i + 1}`,
-      `${users.filter(({ status }) => status === AGGREGATED).length} of ${users.length}`,
+      `${users.filter(({ absence }) => !absence).length} of ${users.length}`,
       ...scores.map((key) => formatScore(metrics?.[key])),
       ...costCells(costs ? [costs] : [], ROUND),
     ]),

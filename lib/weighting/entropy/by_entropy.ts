@@ -6,10 +6,10 @@
  */
 import { verifyPlaintexts } from "../../crypto/plaintext_proof.ts";
 import { proveZeros } from "../../crypto/zero_proof.ts";
-import type { EncryptedMeasure, Sizes } from "./measure.ts";
+import { type EncryptedMeasure, samplesOf } from "./measure.ts";
 import { demand, Refusal } from "../../errors.ts";
 import { MAX_FEATURES, MAX_SAMPLES } from "../../learning/limits.ts";
-import { referenceRound, weightedAverage, weightsOf } from "../../learning/reference.ts";
+import { weightedAverage, weightsOf } from "../../learning/reference.ts";
 import { bitLength } from "../../math/bytes.ts";
 import {
   fixedExp,
@@ -23,8 +23,9 @@ import {
 import { carryBits } from "../../math/integers.ts";
 import { ask, bytes, exchange, hear } from "../../wire/exchange.ts";
 import { packSigned, unpackSigned } from "../../wire/packing.ts";
-import { largest, type Replay, type Weight, type Weighting } from "../weighting.ts";
+import { largest, type Replay, type Sizes, type Weighting } from "../weighting.ts";
 import type { LearningSettings } from "../../learning/settings.ts";
+import { auditOf } from "./own_loss.ts";
 
 /** exp(α/E) is at least 1, so this is also the relative precision of every weight. */
 export const OMEGA_FRACTION_BITS = 40;
@@ -38,6 +39,12 @@ export interface EntropySettings extends LearningSettings {
   readonly maxUpdateNorm: number | null;
 }
 
+/** What a user proves in PoKE, and the weight that follows from that alone. */
+export interface Entropy {
+  readonly entropy: number;
+  readonly omega: bigint;
+}
+
 /** How one user's E is written as an integer. */
 export interface EntropyCode {
   /** The integer is this many times too large. */
@@ -45,7 +52,7 @@ export interface EntropyCode {
   /** Its magnitude is below 2 to this power. */
   readonly bits: number;
   /** The weight that follows from a value, if it is in bounds. */
-  weightOf(value: bigint): Weight | undefined;
+  weightOf(value: bigint): Entropy | undefined;
 }
 
 /** The least and the greatest integer that may stand for E at the given scale. */
@@ -94,22 +101,28 @@ function updateRadius(settings: EntropySettings, parameters: number): bigint {
   );
 }
 
-export function byEntropy(measure: EncryptedMeasure, settings: EntropySettings): Weighting {
+export function byEntropy(
+  measure: EncryptedMeasure,
+  settings: EntropySettings,
+): Weighting<unknown, Entropy> {
   const growth = Math.ceil(settings.alpha / settings.minEntropy * Math.LOG2E) + 1;
   return {
     weightBits: carryBits(MAX_SAMPLES) + growth + OMEGA_FRACTION_BITS,
     maxParameters: MAX_FEATURES + 1,
-    upload: (data) => measure.upload(data),
+    upload: (data) => measure.upload(samplesOf({ data })),
     uploadLength: (sizes) => measure.uploadLength(sizes),
 
     announces: 0,
-    open: (benchmark, model) => ({ announced: [], prepared: measure.prepare(benchmark, model) }),
+    // deno-lint-ignore require-yield
+    *open({ benchmark, model }) {
+      return { announced: [], prepared: measure.prepare(samplesOf({ data: benchmark }), model) };
+    },
 
     encode: (trained) => toFixedVector(trained, "the local model"),
     ball: (centre) => ({ centre, radius: updateRadius(settings, centre.length) }),
     score: (view, random) => measure.compute(view, random),
     *assist(view, random) {
-      yield* measure.assist?.(view, random) ?? [];
+      yield* measure.assist?.({ ...view, data: samplesOf(view) }, random) ?? [];
     },
 
     *askVerdict(key, score, sizes, random) {
@@ -127,16 +140,26 @@ export function byEntropy(measure: EncryptedMeasure, settings: EntropySettings):
       const value = key.decrypt(key.publicKey.unpack(ciphertext, 1)[0]);
       const weight = code.weightOf(value);
       // Without this, the user would decrypt for the server whatever it was sent.
-      if (!weight) throw new Refusal("its entropy is not between minEntropy and maxEntropy");
+      if (!weight) {
+        throw new Refusal("bounds", "its entropy is not between minEntropy and maxEntropy");
+      }
       yield* reply({ entropy: packSigned([value], code.bits) });
       yield* proveZeros(key, 1, random);
       return weight;
     },
-    weigh: (candidates) => candidates.map(({ entropy, omega }) => ({ entropy, omega: omega! })),
+    weigh: (candidates) => candidates.map(({ verdict: { omega } }) => ({ omega, standing: null })),
+
+    assignsWeights: false,
+    acceptWeight: ({ omega }) => omega,
 
     decode: (weighted, totalOmega) => weighted.map((value) => ratio(value, totalOmega * ONE)),
-    audit: measure.audit,
+    audit: measure.ownLoss ? auditOf(measure.ownLoss) : null,
 
+    show: ({ verdict: { entropy } }) => ({ entropy }),
+    describe: ({ entropy }, omega) =>
+      `entropy ${entropy.toFixed(4)}, weight ${
+        ratio(omega, 1n << BigInt(OMEGA_FRACTION_BITS)).toPrecision(4)
+      } before dividing by the sum of all`,
     errorsOf: (replay) => errorsOf(measure, settings, replay),
   };
 }
@@ -144,28 +167,27 @@ export function byEntropy(measure: EncryptedMeasure, settings: EntropySettings):
 function errorsOf(
   measure: EncryptedMeasure,
   settings: LearningSettings,
-  { benchmark, globalModel, users, model }: Replay,
+  { server, globalModel, users: replayed, model }: Replay,
 ): Record<string, number> {
-  const { entropies, localModels } = referenceRound(
-    globalModel,
-    benchmark,
-    users.map(({ data }) => data),
-    settings,
-    measure.entropy,
-  );
-  const summed = <T>(values: readonly T[]): T[] => values.filter((_, i) => users[i].summed);
+  const benchmark = samplesOf(server);
+  const users = replayed.map((user) => {
+    const { model: localModel, samples } = user.training();
+    const plain = measure.entropy({ benchmark, data: samplesOf(user), globalModel, localModel });
+    return { ...user, localModel, samples, plain };
+  });
+  const summed = users.filter((user) => user.summed);
   const weights = weightsOf(
-    summed(users).map(({ data }) => data.rows.length),
-    summed(entropies),
+    summed.map(({ samples }) => samples),
+    summed.map(({ plain }) => plain),
     settings.alpha,
   );
-  const expected = weightedAverage(summed(localModels), weights);
+  const expected = weightedAverage(summed.map(({ localModel }) => localModel), weights);
   // Rounding errors add up under `sum`, so there an entropy is compared per sample.
   const terms = (samples: number): number =>
     termsIn(settings, { samples, benchmarkSamples: benchmark.rows.length });
   return {
-    entropy: largest(users.map((user, i) => (user.entropy! - entropies[i]) / terms(user.samples))),
-    weight: largest(summed(users).map((user, i) => user.weight - weights[i])),
+    entropy: largest(users.map((user) => (user.entropy! - user.plain) / terms(user.samples))),
+    weight: largest(summed.map((user, i) => user.weight - weights[i])),
     model: largest(expected.map((value, j) => model[j] - value)),
   };
 }

@@ -15,6 +15,7 @@ import { lossOn } from "../../learning/entropy.ts";
 import type { LearningSettings } from "../../learning/settings.ts";
 import { VALUE_BITS } from "../../math/fixed_point.ts";
 import { carryBits, dot } from "../../math/integers.ts";
+import type { Sizes } from "../weighting.ts";
 import {
   addLosses,
   crossEntropyDefinition,
@@ -23,7 +24,7 @@ import {
   fixedRows,
   logitBits,
 } from "./fixed_loss.ts";
-import type { Audit, EncryptedMeasure, Sizes } from "./measure.ts";
+import type { EncryptedMeasure, OwnLoss } from "./measure.ts";
 
 const ROUNDING_ALLOWANCE = 1.001;
 
@@ -74,7 +75,7 @@ export function crossEntropyByMoments(settings: LearningSettings): EncryptedMeas
       [c0 * DOUBLE_ONE, DOUBLE_ONE, c2],
     );
   }
-  const encryptedOwnLoss: Audit["encryptedOwnLoss"] = (key, moments, theta) =>
+  const encryptedOwnLoss: OwnLoss["encrypted"] = (key, moments, theta) =>
     sumOfLosses((ciphertexts, factors) => key.dot(ciphertexts, factors), moments, theta);
 
   return {
@@ -105,15 +106,15 @@ export function crossEntropyByMoments(settings: LearningSettings): EncryptedMeas
     assist: ({ key, sizes, localModel }, random) =>
       answerInnerProduct(key, localModel, factorBits(sizes), random),
 
-    audit: {
+    ownLoss: {
       // The loss is convex and LL is never negative, so the aggregate's loss on the benchmark is at
       // most the mean of E. More means that invented moments hid a bad model behind a negative LL.
       objection: (aggregate, benchmark, meanEntropy) =>
         lossOn(aggregate, benchmark, settings) > meanEntropy * ROUNDING_ALLOWANCE
           ? "the aggregate is worse than the entropies allow: some user invented its data"
           : undefined,
-      ownLoss: (data, globalModel) => sumOfLosses(dot, upload(data), globalModel),
-      encryptedOwnLoss,
+      plain: (data, globalModel) => sumOfLosses(dot, upload(data), globalModel),
+      encrypted: encryptedOwnLoss,
     },
   };
 }

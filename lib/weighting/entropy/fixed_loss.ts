@@ -16,7 +16,8 @@ import {
   VALUE_BITS,
 } from "../../math/fixed_point.ts";
 import { carryBits } from "../../math/integers.ts";
-import type { EncryptedMeasure, Sizes } from "./measure.ts";
+import type { Sizes } from "../weighting.ts";
+import type { EncryptedMeasure } from "./measure.ts";
 
 /** A logit θ·x has twice the fraction bits of a value. Coefficients are given as many. */
 const DOUBLE_BITS = 2 * FRACTION_BITS;

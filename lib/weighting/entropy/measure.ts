@@ -1,34 +1,15 @@
 import type { PublicKey } from "../../crypto/public_key.ts";
-import type { SecretKey } from "../../crypto/secret_key.ts";
+import { Refusal } from "../../errors.ts";
 import type { Dataset, Model } from "../../learning/dataset.ts";
 import type { PlainView } from "../../learning/entropy.ts";
 import type { Random } from "../../math/random.ts";
 import type { Answering, Asking } from "../../wire/exchange.ts";
+import type { ServerView, Sizes, UserView } from "../weighting.ts";
 
-/** The public sizes that concern one user. */
-export interface Sizes {
-  readonly features: number;
-  readonly samples: number;
-  readonly benchmarkSamples: number;
-}
-
-/** What the server has when it computes one user's E. Models are fixed-point, bias first. */
-export interface ServerView<Prepared> {
-  readonly key: PublicKey;
-  readonly sizes: Sizes;
-  readonly prepared: Prepared;
-  readonly globalModel: readonly bigint[];
-  readonly encryptedUpload: readonly bigint[];
-  readonly encryptedModel: readonly bigint[];
-}
-
-/** What the user has meanwhile. */
-export interface UserView {
-  readonly key: SecretKey;
-  readonly sizes: Sizes;
-  readonly data: Dataset;
-  readonly globalModel: readonly bigint[];
-  readonly localModel: readonly bigint[];
+/** The samples of a party. Every measure of E needs them. */
+export function samplesOf({ data }: { readonly data: Dataset | undefined }): Dataset {
+  if (data) return data;
+  throw new Refusal("terms", "this measure works on a party's rows, and this one keeps them out");
 }
 
 /**
@@ -48,19 +29,19 @@ export interface EncryptedMeasure<Prepared = unknown> {
   /** The server's side of CompE, which gives Enc(E). */
   compute(view: ServerView<Prepared>, random: Random): Asking<bigint>;
   /** The user's side, if the server needs its help. */
-  assist?(view: UserView, random: Random): Answering<void>;
+  assist?(view: UserView & { readonly data: Dataset }, random: Random): Answering<void>;
   /** Where an aggregate can show that some upload was invented. */
-  readonly audit?: Audit;
+  readonly ownLoss?: OwnLoss;
 }
 
 /** An objection to an aggregate, which can arise only if some user's own loss is negative. */
-export interface Audit {
+export interface OwnLoss {
   /** Why `aggregate` cannot be a mean of models whose mean E is `meanEntropy`, if it cannot. */
   objection(aggregate: Model, benchmark: Dataset, meanEntropy: number): string | undefined;
   /** LL, as the integer that went into E. Real data never make it negative. */
-  ownLoss(data: Dataset, globalModel: readonly bigint[]): bigint;
+  plain(data: Dataset, globalModel: readonly bigint[]): bigint;
   /** The same integer, from the upload. */
-  encryptedOwnLoss(
+  encrypted(
     key: PublicKey,
     upload: readonly bigint[],
     globalModel: readonly bigint[],

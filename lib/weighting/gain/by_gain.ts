@@ -5,17 +5,19 @@
  * @module
  */
 import { demand, InputError, Refusal } from "../../errors.ts";
+import type { Dataset, Model } from "../../learning/dataset.ts";
 import {
   levelOf,
   MAX_WEIGHT,
-  moveBy,
-  scoreOf,
+  plainRound,
   unitUpdate,
   weigh,
+  type Yardstick,
   yardstickOf,
 } from "../../learning/gain.ts";
-import type { Learner, Schedule } from "../../learning/learner.ts";
+import type { Learner } from "../../learning/learner.ts";
 import { MAX_PARAMETERS } from "../../learning/limits.ts";
+import type { Training } from "../../learning/training.ts";
 import { INTEGER_BITS, ratio } from "../../math/fixed_point.ts";
 import { carryBits } from "../../math/integers.ts";
 import { answerLevel, askLevel } from "./level.ts";
@@ -28,7 +30,7 @@ import {
   unitRadius,
   UPDATE_ONE,
 } from "./score.ts";
-import { type Candidate, largest, type Replay, type Topic, type Weighting } from "../weighting.ts";
+import { largest, type Replay, type Topic, type Weighting } from "../weighting.ts";
 
 /** How far an encrypted score may lie from the plain one: mostly the dither, on the steepest bowl. */
 const SCORE_LEEWAY = 2 ** -9;
@@ -42,11 +44,24 @@ function readTopic({ announced: [radius, curved] }: Topic): { radius: number; cu
   return { radius, curved: curved === 1 };
 }
 
-function weighLevels(candidates: readonly Candidate[]): ReturnType<typeof weigh> {
-  return weigh(candidates.map((candidate) => ({ ...candidate, level: candidate.level! })));
+/** What a user proves in PoKE. */
+export interface Level {
+  readonly level: number;
 }
 
-export function byGain(learner: Learner, schedule: Schedule): Weighting<FixedYardstick> {
+/** Without the benchmark's rows there is no curvature, and the server's step alone is the guide. */
+function yardstickFor(
+  learner: Learner,
+  model: Model,
+  benchmark: Dataset | undefined,
+  { model: trained }: Training,
+): Yardstick {
+  return benchmark
+    ? yardstickOf(learner, model, benchmark, trained)
+    : yardstickOf({ ...learner, curvature: undefined }, model, { rows: [], labels: [] }, trained);
+}
+
+export function byGain(learner: Learner): Weighting<FixedYardstick, Level> {
   return {
     weightBits: carryBits(MAX_WEIGHT),
     maxParameters: MAX_PARAMETERS,
@@ -54,8 +69,8 @@ export function byGain(learner: Learner, schedule: Schedule): Weighting<FixedYar
     uploadLength: () => 0,
 
     announces: 2,
-    open(benchmark, model) {
-      const yardstick = yardstickOf(learner, model, benchmark, schedule);
+    *open({ benchmark, model, train }) {
+      const yardstick = yardstickFor(learner, model, benchmark, yield* train());
       if (!Number.isFinite(yardstick.radius)) {
         throw new InputError("training on the benchmark diverges: use a lower learning rate");
       }
@@ -68,7 +83,10 @@ export function byGain(learner: Learner, schedule: Schedule): Weighting<FixedYar
     encode(trained, topic, random) {
       // Clipping would hide a training that has diverged. Which entry did is private.
       if (!trained.every((value) => Math.abs(value) < 2 ** INTEGER_BITS)) {
-        throw new Refusal("its training left the fixed-point range: use a lower learning rate");
+        throw new Refusal(
+          "training",
+          "its training left the fixed-point range: use a lower learning rate",
+        );
       }
       return fixedUpdate(unitUpdate(topic.model, trained, readTopic(topic).radius), random);
     },
@@ -88,46 +106,58 @@ export function byGain(learner: Learner, schedule: Schedule): Weighting<FixedYar
       return { level: yield* answerLevel(key, random) };
     },
     weigh: (candidates) =>
-      weighLevels(candidates).map(({ weight, standing }, i) => ({
-        level: candidates[i].level,
-        omega: BigInt(weight),
-        standing,
-      })),
-    maxAssigned: BigInt(MAX_WEIGHT),
+      weigh(candidates.map(({ verdict, ...rest }) => ({ ...verdict, ...rest })))
+        .map(({ weight, standing }) => ({ omega: BigInt(weight), standing })),
+
+    assignsWeights: true,
+    acceptWeight(_, named = 0) {
+      // With a weight of 0 for the others, or a huge one for this user, the sum would be its model.
+      demand(named >= 1 && named <= MAX_WEIGHT, "the weight is out of range");
+      return BigInt(named);
+    },
 
     decode(weighted, totalOmega, topic) {
       const { radius } = readTopic(topic);
       return topic.model.map((x, j) => x + radius * ratio(weighted[j], totalOmega * UPDATE_ONE));
     },
+    audit: null,
 
-    errorsOf: (replay) => errorsOf(learner, schedule, replay),
+    show: ({ verdict: { level }, standing }) => ({ entropy: null, level, standing }),
+    describe: ({ level }, omega) =>
+      `level ${level}, weight ${omega} on a scale of 1 to ${MAX_WEIGHT}`,
+    errorsOf: (replay) => errorsOf(learner, replay),
   };
 }
 
 /** A score on a boundary may fall either way, so the weights go on from the levels revealed. */
 function errorsOf(
   learner: Learner,
-  schedule: Schedule,
-  { benchmark, globalModel, users, weightsKept, model }: Replay,
+  { server, globalModel, users, weightsKept, model }: Replay,
 ): Record<string, number> {
-  const yardstick = yardstickOf(learner, globalModel, benchmark, schedule);
-  const { radius } = yardstick;
-  const updates = users.map(({ data }) =>
-    unitUpdate(globalModel, learner.train(globalModel, data, schedule), radius)
+  const yardstick = yardstickFor(learner, globalModel, server.data, server.training());
+  const plain = plainRound(
+    globalModel,
+    yardstick,
+    users.map(({ training, level, standing = 0, weight, summed }) => {
+      const { model: trained, samples } = training();
+      return {
+        trained,
+        samples,
+        level,
+        standing,
+        summed,
+        keptWeight: weightsKept ? weight : undefined,
+      };
+    }),
   );
-  const levelErrors = users.map(({ level }, i) => {
-    const score = scoreOf(updates[i], yardstick);
+  const levelErrors = plain.scores.map((score, i) => {
     const [lowest, highest] = [score - SCORE_LEEWAY, score + SCORE_LEEWAY].map(levelOf);
-    return Math.max(0, lowest - level!, level! - highest);
+    return Math.max(0, lowest - plain.levels[i], plain.levels[i] - highest);
   });
-  const omegas = (weightsKept ? users : weighLevels(users))
-    .map(({ weight }, i) => users[i].summed ? weight : 0);
-  const total = omegas.reduce((sum, omega) => sum + omega);
-  const expected = moveBy(globalModel, radius, updates, omegas);
   return {
     level: largest(levelErrors),
-    weight: largest(users.map(({ weight }, i) => weight - omegas[i] / total)),
+    weight: largest(users.map(({ weight }, i) => weight - plain.weights[i])),
     // Updates are written in units of the radius, so their precision is relative to it.
-    model: largest(expected.map((value, j) => model[j] - value)) / Math.max(1, radius),
+    model: largest(plain.model.map((value, j) => model[j] - value)) / Math.max(1, yardstick.radius),
   };
 }

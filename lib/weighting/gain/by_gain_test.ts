@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { simulateRigged } from "../../../experiments/shared/rigged.ts";
 import type { RoundOptions } from "../../federation/federation.ts";
 import {
   simulate,
@@ -6,6 +7,7 @@ import {
   type SimulationOptions,
 } from "../../federation/simulation.ts";
 import { LOGISTIC } from "../../learning/logistic.ts";
+import { Site } from "../../learning/training.ts";
 import { checkAgainstReference } from "../../protocol/check.ts";
 import { createUser } from "../../protocol/user.ts";
 import { toyParties } from "../../test_support.ts";
@@ -38,7 +40,7 @@ function withZeros(count: number) {
 
 /** A federation in which `edit` may rewrite what each user hears. */
 function edited(users: number, edit: (frame: Frame, user: string) => object | undefined) {
-  return simulateFederation({ ...withZeros(users), seed: 1, settings: GAIN }, (options) => {
+  return simulateRigged({ ...withZeros(users), seed: 1, settings: GAIN }, (options) => {
     const user = createUser(options);
     return {
       ...user,
@@ -130,13 +132,18 @@ Deno.test("a user accepts no weight outside 1 to 16", async () => {
 
 Deno.test("a user whose training diverges refuses without saying where", async () => {
   const reasons = new Set();
-  using server = await simulateFederation(
+  using server = await simulateRigged(
     { ...toyParties(3), settings: GAIN },
     (options) =>
       createUser({
         ...options,
-        train: (start) => start.with(1 + Number(options.name === "u1"), 2 ** 17),
-        onRefusal: (reason) => reasons.add(reason),
+        site: new Site((start) =>
+          Promise.resolve({
+            model: start.with(1 + Number(options.name === "u1"), 2 ** 17),
+            samples: 1,
+          })
+        ),
+        onRefusal: ({ message }) => reasons.add(message),
       }),
   );
   await assert.rejects(server.round());

@@ -47,7 +47,7 @@ Deno.test("a level is the floor of 8 times the score, and any other plaintext ge
 Deno.test("a level that is too high by the least amount is named", async () => {
   for (const level of [-7n, 0n, 7n]) {
     assert.deepEqual(await reveal(level * EIGHTH - 1n, level * EIGHTH), {
-      exit: { kind: "cheated", reason: "the proof of its level fails" },
+      exit: { kind: "cheated", code: "violation", reason: "the proof of its level fails" },
     });
   }
 });

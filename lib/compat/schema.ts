@@ -1,8 +1,8 @@
 // Version 1 of the wire and of the checkpoint knew numeric columns, and labels by `--positive`.
 
-import type { Schema } from "./schema.ts";
-import { isMissing, keyOf, truthOf } from "./table/cells.ts";
-import { isUsual } from "./table/labels.ts";
+import type { Schema } from "../data/schema.ts";
+import { isMissing, keyOf, truthOf } from "../data/table/cells.ts";
+import { isUsual } from "../data/table/labels.ts";
 
 /** The schema as version 1 wrote it, if that version reads the benchmark to the same samples. */
 export function versionOneSchema<S extends Schema>(

@@ -1,9 +1,10 @@
 import assert from "node:assert/strict";
-import { Dropout } from "../federation/link.ts";
+import { simulateRigged } from "../../experiments/shared/rigged.ts";
+import { Dropout } from "../errors.ts";
+import { readmit } from "../federation/memory.ts";
 import { simulateFederation } from "../federation/simulation.ts";
 import { toyParties } from "../test_support.ts";
 import { decodeFrame, encodeFrame, encodeRefusal } from "../wire/frame.ts";
-import { readmit, Standing } from "./standing.ts";
 import { createUser } from "./user.ts";
 
 const parties = toyParties(4, 2, 1);
@@ -14,7 +15,7 @@ const silence = () => {
 /** A run in which u1 leaves, by `leave`, whenever it gets the request `exchange`. */
 function withLeaver(settings, exchange, leave = silence, more = {}) {
   const options = { ...parties, settings: { keyBits: 512, ...settings }, seed: 1, ...more };
-  return simulateFederation(options, (user) => {
+  return simulateRigged(options, (user) => {
     const honest = createUser(user);
     return {
       ...honest,
@@ -82,12 +83,12 @@ Deno.test("a ban made in Setup is saved even in a repeat, whose sum is saved alr
     exposed: ["u0", "u1", "u2", "u3"],
     onSavedChange: () => void bans.push(server.saved.banned),
   };
-  using server = await simulateFederation(options, (user) => {
+  using server = await simulateRigged(options, (user) => {
     const honest = createUser(user);
     return {
       ...honest,
-      handle(request) {
-        const reply = decodeFrame(honest.handle(request));
+      async handle(request) {
+        const reply = decodeFrame(await honest.handle(request));
         if (user.name === "u3" && reply.exchange === "register") reply.body.modulus.fill(254);
         return encodeFrame(reply);
       },
@@ -103,13 +104,22 @@ Deno.test("a dropout that the server stages is not the user's departure", async 
   assert.deepEqual(server.saved.departures, []);
 });
 
-Deno.test("a sum that must be repeated takes a paused user, and does not wait for a banned one", () => {
-  const names = ["a", "b", "c", "d", "e"];
-  const standing = new Standing(names, true, {
-    exposed: names,
-    banned: ["e"],
-    departures: [["a", { count: 3, pause: 2 }]],
+Deno.test("a sum that must be repeated takes a paused user, and does not wait for a banned one", async () => {
+  using server = await simulateFederation({
+    ...toyParties(5, 2, 1),
+    settings: { keyBits: 512, protocol: "hardened" },
+    workers: 0,
+    exposed: ["u0", "u1", "u2", "u3", "u4"],
+    banned: ["u4"],
+    departures: [["u0", { count: 3, pause: 2 }]],
   });
-  const [roll, selected] = standing.openRoll(new Map(names.entries()));
-  assert.deepEqual([selected, roll.exposed], [[0, 1, 2, 3], [0, 1, 2, 3]]);
+  assert.deepEqual(server.exposed, ["u0", "u1", "u2", "u3"]);
+  assert.deepEqual((await server.round()).sets.U6, ["u0", "u1", "u2", "u3"]);
+  assert.deepEqual((await server.round()).users.map(({ absence }) => absence?.code), [
+    "paused",
+    undefined,
+    undefined,
+    undefined,
+    "banned",
+  ]);
 });

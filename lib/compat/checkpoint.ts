@@ -1,0 +1,34 @@
+/**
+ * Checkpoints of earlier releases. Each version adds optional fields to the last:
+ *
+ * 1. Bans, the exposed sum, and each round's users and model.
+ * 2. Levels, standings, departures, assigned weights and costs.
+ * 3. Beside a user's status, its `absence`.
+ *
+ * @module
+ */
+import type { Dataset } from "../learning/dataset.ts";
+import type { Absence } from "../protocol/report.ts";
+import { STEPS } from "../wire/roll_call.ts";
+
+export const CHECKPOINT_VERSION = 3;
+export const CHECKPOINT_VERSIONS: readonly unknown[] = [1, 2, CHECKPOINT_VERSION];
+
+/** Since version 2, a run whose benchmark only a trainer reads is tied to the digest of this. */
+export const TRAINERS_TIE: Dataset = { rows: [[0]], labels: [0] };
+
+export const ABSENCES = [
+  "not selected",
+  "not connected",
+  "dropped",
+  "refused",
+  "left out",
+  "cheated",
+] as const;
+
+/** What a status of version 1 or 2 says, such as `dropped in PoKE: it went silent`. */
+export function absenceIn(status: string): Absence | undefined {
+  const kind = ABSENCES.find((kind) => status.startsWith(kind));
+  const step = STEPS.find((step) => status.startsWith(`${kind} in ${step}:`));
+  return kind && { kind, ...step && { step } };
+}

@@ -1,0 +1,86 @@
+/**
+ * The wire as each release speaks it. Every edition has frames of version 1, and adds to the last:
+ *
+ * 1. The paper's measure, on columns of numbers.
+ * 2. `gain`, the learners, categories, and the audit.
+ * 3. Each side states its edition, and a refusal has a code.
+ *
+ * The rest of the library speaks the newest edition alone. What it sends to an older party, and what
+ * it gets from one, is translated here.
+ *
+ * @module
+ */
+import type { Schema } from "../data/schema.ts";
+import { isUsual } from "../data/table/labels.ts";
+import type { Refusal, RefusalCode } from "../errors.ts";
+import { encodeRefusal, peekFrame, refusalIn } from "../wire/frame.ts";
+import { versionOneSchema } from "./schema.ts";
+
+/** The edition of the wire that this release speaks. It works with parties of every earlier one. */
+export const WIRE_EDITION = 3;
+/** What a party speaks at most if it states no edition. */
+export const UNSTATED_EDITION = 2;
+
+/**
+ * A user of edition 1 ignores fields that it does not know. Where that would change its samples, the
+ * schema travels in a field of its own, and that user is asked for this column, which no file has.
+ */
+const STOPPER: Schema = {
+  features: ["(this server's tables need a newer version of join)"],
+  label: "",
+  scaling: { means: [0], deviations: [1] },
+};
+
+/** The fields of a welcome that carry `schema`, such that no user misreads it. */
+export function schemaAsSent(schema: Schema): object {
+  const plain = versionOneSchema(schema);
+  if (plain === undefined) return { ...STOPPER, schema };
+  const { labels, positive } = schema;
+  const goesWithoutSaying = labels === undefined || (positive === undefined && isUsual(labels));
+  return { ...plain, ...!goesWithoutSaying && { labels } };
+}
+
+/** A user's answer to the welcome. A server that states no edition takes only an empty one. */
+export function acknowledgementFor(serverEdition: number): Uint8Array {
+  return serverEdition > UNSTATED_EDITION ? Uint8Array.of(WIRE_EDITION) : new Uint8Array(0);
+}
+
+/** The edition of the user who answered the welcome so. */
+export function editionIn(acknowledgement: Uint8Array): number {
+  return acknowledgement.at(0) ?? UNSTATED_EDITION;
+}
+
+function refusalOf(reply: Uint8Array): Refusal | undefined {
+  const frame = peekFrame(reply);
+  try {
+    return frame && refusalIn(frame);
+  } catch {
+    return undefined; // Whoever reads it next will find it malformed.
+  }
+}
+
+/** A user's reply as a server of this edition can read it. */
+export function replyFor(serverEdition: number, reply: Uint8Array): Uint8Array {
+  const refusal = serverEdition <= UNSTATED_EDITION && refusalOf(reply);
+  return refusal ? encodeRefusal(refusal.message) : reply;
+}
+
+const LACKS_GAIN = [
+  "it runs a release that lacks the measure gain: have it upgrade, or serve with --measure cross-entropy",
+  "edition",
+] as const;
+
+/** The words of editions 1 and 2 on which the server acts. Those releases will never reword them. */
+const OLDER_REFUSALS = new Map<string, readonly [reason: string, code: RefusalCode]>([
+  ["the statement to prove is false", ["the statement to prove is false", "false-statement"]],
+  // Edition 1 refuses `gain` by its name, or by a setting that only `gain` has.
+  ["the setting measure must be cross-entropy, data-size or a Measure", LACKS_GAIN],
+  ['the "register" message is malformed', LACKS_GAIN],
+]);
+
+/** The reply of a user of this edition, as one of today's would have given it. */
+export function replyFrom(userEdition: number, reply: Uint8Array): Uint8Array {
+  const refusal = userEdition <= UNSTATED_EDITION && refusalOf(reply);
+  const known = refusal && OLDER_REFUSALS.get(refusal.message);
+  return known ? encodeRefusal(...known) : reply;
+}

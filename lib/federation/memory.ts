@@ -1,0 +1,26 @@
+import type { Model } from "../learning/dataset.ts";
+import type { Departures } from "../protocol/admission.ts";
+
+type ByName<Value> = readonly (readonly [name: string, value: Value])[];
+
+/** What a server must remember across a restart, beside its model and its number of rounds. */
+export interface Memory {
+  readonly banned?: readonly string[];
+  /** The users over whom the coming round has already begun to unmask. */
+  readonly exposed?: readonly string[];
+  /** Their weights in that sum, where the server assigns them. */
+  readonly exposedWeights?: ByName<number>;
+  /** What the weighting remembers of each user. */
+  readonly standings?: ByName<number>;
+  /** What the server's trainer gave for the coming round. Training again could change the radius. */
+  readonly benchmarkModel?: Model;
+  readonly departures?: ByName<Departures>;
+}
+
+/** Ends these users' pauses. Their counts stay, so the next departure brings a longer one. */
+export function readmit<Saved extends Memory>(saved: Saved, names: readonly string[]): Saved {
+  const departures = saved.departures?.map(([name, { count, pause }]) =>
+    [name, { count, pause: names.includes(name) ? 0 : pause }] as const
+  );
+  return { ...saved, departures };
+}
