@@ -22,11 +22,17 @@ typedef uint16_t __mmask16;
 /* Little is inlined: the kernel's unrolled loops would take minutes to compile. */
 #define always_inline unused
 #define PLAIN static __attribute__((noinline, unused))
+/*
+ * These take and give values, as the instructions do, so they touch none of the kernel's memory.
+ * The sanitizers check each operand where the kernel reads it, and each result where it is stored.
+ */
+#define IN_REGISTERS PLAIN __attribute__((no_sanitize("address", "undefined")))
 
 /* An instruction whose result has `lane` as its element i, of `count` in `field`. */
 #define LANEWISE(type, field, count, name, parameters, lane) \
-  PLAIN type name parameters {                               \
+  IN_REGISTERS type name parameters {                        \
     type result;                                             \
+    _Pragma("GCC unroll 16")                                 \
     for (int i = 0; i < count; i++) result.field[i] = lane;  \
     return result;                                           \
   }
@@ -63,7 +69,7 @@ EIGHT(_mm512_inserti64x4, (__m512i x, __m256i y, int half), i / 4 == half ? y.q[
 FOUR(_mm512_castsi512_si256, (__m512i x), x.q[i])
 FOUR(_mm512_extracti64x4_epi64, (__m512i x, int half), x.q[4 * half + i])
 
-PLAIN __mmask16 _mm512_cmpeq_epi32_mask(__m512i x, __m512i y) {
+IN_REGISTERS __mmask16 _mm512_cmpeq_epi32_mask(__m512i x, __m512i y) {
   __mmask16 mask = 0;
   for (int i = 0; i < 16; i++) mask |= (x.d[i] == y.d[i]) << i;
   return mask;
