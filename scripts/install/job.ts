@@ -14,8 +14,10 @@ import { TOLERANCE } from "../../lib/protocol/check.ts";
 
 const ROUNDS = 2;
 const random = seededRandom("installation");
-const sizes = { users: 4, benchmarkSamples: 30, testSamples: 0 };
-const raw = dealRows(syntheticCredit(150, random), sizes, random);
+const sizes = { users: 4, benchmarkSamples: 10, testSamples: 0 };
+// A few columns will do. The library's user grants no native code, so each costs seconds.
+const { rows, labels } = syntheticCredit(50, random);
+const raw = dealRows({ rows: rows.map((row) => row.slice(4, 7)), labels }, sizes, random);
 const scaled = (data: Dataset): Dataset => applyScaling(data, fitScaling(raw.benchmark)).data;
 const benchmark = scaled(raw.benchmark);
 const users = raw.users.map(({ name, data }) => ({ name, data: scaled(data) }));
