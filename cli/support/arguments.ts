@@ -1,5 +1,5 @@
 import { parseArgs } from "node:util";
-import { InputError } from "../../lib/errors.ts";
+import { InputError } from "../../mod.ts";
 import type { Options, Values } from "./options.ts";
 
 /** What a command accepts, and what its `--help` says. */

@@ -1,5 +1,5 @@
-import { projectPath } from "../../lib/data/files.ts";
-import { InputErrors } from "../../lib/data/table/problems.ts";
+import { resolve } from "node:path";
+import { InputErrors } from "../../mod.ts";
 import { type Command, helpText, parseArguments } from "./arguments.ts";
 import type { Options, Values } from "./options.ts";
 import { asTyped, nameSubcommands, notify, print, showStatus } from "./terminal.ts";
@@ -36,10 +36,15 @@ export function takeSubcommand(names: readonly string[]): void {
   nameSubcommands(names);
 }
 
-/** `deno task` moves to the project's root. Moving back lets paths mean what the user typed. */
+/**
+ * `deno task` moves to the project's root: ours, or for an installed package the user's own. Moving
+ * back lets paths mean what the user typed.
+ */
 function returnToUsersFolder(): void {
   const origin = Deno.env.get("INIT_CWD");
-  if (origin && Deno.cwd() === projectPath()) Deno.chdir(origin);
+  const { dirname, url } = import.meta;
+  const installed = dirname === undefined || url.includes("/node_modules/");
+  if (origin && (installed || Deno.cwd() === resolve(dirname, "../.."))) Deno.chdir(origin);
 }
 
 /** A line a problem and no stack, unless `DEBUG_STACK` is set. Bad input exits with 2, the rest with 1. */
