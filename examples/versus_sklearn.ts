@@ -3,26 +3,64 @@
  *
  * @module
  */
+import { stringify } from "csv-stringify/sync";
 import * as cli from "../cli/support/mod.ts";
-import { inputsFromTable } from "../lib/training/inputs.ts";
-import { projectPath } from "../lib/data/files.ts";
-import { randomFrom } from "../lib/math/random.ts";
+import {
+  dealRows,
+  readMatchingTable,
+  type Schema,
+  seededRandom,
+  type TableSource,
+} from "../data.ts";
+import { readFileWithin } from "../lib/data/files.ts";
+import { parseGrid } from "../lib/data/table/grid.ts";
+import { LIMITS } from "../lib/data/table/limits.ts";
+import type { Cell } from "../lib/data/table/types.ts";
+import { mean } from "../lib/learning/vectors.ts";
+import { InputError } from "../mod.ts";
+import { DEFAULTS, train } from "../training.ts";
 
 const USERS = 5;
-/** scikit-learn pools the rows of the users and the benchmark. */
+
+/** scikit-learn pools the users' and the benchmark's rows, and scales and encodes them itself. */
 const SKLEARN = `
 import json, sys
-from sklearn import linear_model as linear, neural_network as neural
+import numpy as np
+from sklearn import compose, linear_model as linear, metrics, neural_network as neural
+from sklearn import pipeline, preprocessing as prepare
 job = json.load(sys.stdin)
 mlp = dict(hidden_layer_sizes=16, activation="tanh", max_iter=2000, random_state=0)
-if job["network"]:
-    model = (neural.MLPRegressor if job["regression"] else neural.MLPClassifier)(**mlp)
+if job["score"] == "r2":
+    model = neural.MLPRegressor(**mlp) if job["network"] else linear.LinearRegression()
+    model = compose.TransformedTargetRegressor(model, transformer=prepare.StandardScaler())
 else:
-    model = linear.LinearRegression() if job["regression"] else linear.LogisticRegression(max_iter=2000)
-print(model.fit(job["rows"], job["labels"]).score(job["test"]["rows"], job["test"]["labels"]))
+    model = neural.MLPClassifier(**mlp) if job["network"] else linear.LogisticRegression(max_iter=2000)
+texts = [j for j, cell in enumerate(job["pooled"]["rows"][0]) if isinstance(cell, str)]
+columns = compose.make_column_transformer(
+    (prepare.OneHotEncoder(handle_unknown="ignore"), texts), remainder=prepare.StandardScaler())
+pooled, test = ((np.array(job[part]["rows"], object), job[part]["labels"]) for part in ("pooled", "test"))
+score = metrics.get_scorer("roc_auc" if job["score"] == "auc" else job["score"])
+print(score(pipeline.make_pipeline(columns, model).fit(*pooled), *test))
 `;
 
-async function outputOf(program: string, args: string[], input = ""): Promise<string> {
+const OPTIONS = {
+  data: cli.required(cli.text("FILE", "a table whose last column is the label")),
+  network: cli.flag("compare networks of 16 tanh units, instead of the default learner"),
+  auc: cli.flag("of two classes, compare the AUC instead of the accuracy"),
+  missing: cli.choice(["mean"], "fill a missing number with the benchmark's mean"),
+  negative: cli.text("VALUE", "the label that counts as 0; all others are 1"),
+  seeds: cli.withDefault(cli.integer("how many splits", { min: 1 }), 5),
+  python: cli.withDefault(cli.text("PROGRAM", "a Python with scikit-learn"), "python3"),
+};
+type Flags = cli.Values<typeof OPTIONS>;
+
+/** A table's cells as they are written, below the names of its columns. */
+interface Cells {
+  readonly names: string[];
+  readonly rows: Cell[][];
+}
+
+async function outputOf(program: string, args: string[], input: string): Promise<string> {
   const child = new Deno.Command(program, {
     args,
     stdin: "piped",
@@ -36,55 +74,106 @@ async function outputOf(program: string, args: string[], input = ""): Promise<st
   throw new Error(`${program} failed: ${new TextDecoder().decode(stderr).slice(-500)}`);
 }
 
+async function readCells(path: string): Promise<Cells> {
+  const bytes = await readFileWithin(path, LIMITS.bytes);
+  const grid = await parseGrid(bytes, path, { names: [], categories: [] }, {});
+  grid.problems.check();
+  const columns = grid.columns.map((column) => grid.cells(column));
+  return {
+    names: grid.columns.map(({ name }) => name),
+    rows: grid.rowNumbers.map((_, i) => columns.map((cells) => cells[i])),
+  };
+}
+
+/** Deals one table as `train --data` does. Of several, each is dealt so, to one user. */
+function deal(tables: readonly Cells[], seed: number): Record<string, Cell[][]> {
+  const random = seededRandom(seed).fork("split");
+  const splits = tables.map(({ rows }) => {
+    const fifth = Math.ceil(rows.length / 5);
+    // Each row's number is dealt in place of its label.
+    const { benchmark, test, users } = dealRows({
+      rows: rows.map(() => []),
+      labels: [...rows.keys()],
+    }, {
+      users: tables.length === 1 ? USERS : 1,
+      benchmarkSamples: Math.min(fifth, DEFAULTS.train.benchmarkRows),
+      testSamples: fifth,
+    }, random);
+    return [test, benchmark, ...users.map(({ data }) => data)]
+      .map(({ labels }) => labels.map((i) => rows[i]));
+  });
+  const users = splits.flatMap((parts) => parts.slice(2));
+  return {
+    test: splits.flatMap(([test]) => test),
+    benchmark: splits.flatMap(([, benchmark]) => benchmark),
+    ...Object.fromEntries(users.map((rows, i) => [`user-${i + 1}`, rows])),
+  };
+}
+
+function fileOf(name: string, { names, rows }: Cells): TableSource {
+  const csv = stringify([names, ...rows], { delimiter: ";" });
+  return { name: `${name}.csv`, bytes: new TextEncoder().encode(csv) };
+}
+
+/** The columns that `train` used: numbers and labels as it read them, and categories as text. */
+async function forSklearn(cells: Cells, schema: Schema, { missing }: Flags): Promise<object> {
+  const { rows, labels } = await readMatchingTable(fileOf("dealt", cells), schema, { missing });
+  if (rows.length !== cells.rows.length) throw new InputError("every row needs a label");
+  const columns: Schema["columns"] = schema.columns ?? schema.features.map((name) => ({ name }));
+  const readers = columns.map(({ name, categories }) => {
+    const j = (categories ? cells.names : schema.features).indexOf(name);
+    return (i: number): Cell => categories ? String(cells.rows[i][j]) : rows[i][j];
+  });
+  return { rows: rows.map((_, i) => readers.map((read) => read(i))), labels };
+}
+
+/** The held-out score of `train`, and scikit-learn's. */
+async function scoreBoth(
+  tables: readonly Cells[],
+  seed: number,
+  flags: Flags,
+): Promise<number[]> {
+  const { network, missing, negative } = flags;
+  const [{ names }, parts] = [tables[0], deal(tables, seed)];
+  const [test, benchmark, ...users] = Object.entries(parts).map(([name, rows]) =>
+    fileOf(name, { names, rows })
+  );
+  const learner = network ? "network" : undefined;
+  const trained = await train({ benchmark, test, users, learner, missing, negative, seed });
+  const score = flags.auc ? "auc" : trained.target?.task === "regression" ? "r2" : "accuracy";
+  const ours = trained.rounds.at(-1)!.metrics?.[score];
+  if (typeof ours !== "number") {
+    throw new InputError(`\`train\` gives no ${score} for this table and learner`);
+  }
+  const { test: heldOut, ...others } = parts;
+  const job = {
+    network,
+    score,
+    pooled: await forSklearn({ names, rows: Object.values(others).flat() }, trained, flags),
+    test: await forSklearn({ names, rows: heldOut }, trained, flags),
+  };
+  return [ours, Number(await outputOf(flags.python, ["-c", SKLEARN], JSON.stringify(job)))];
+}
+
 await cli.runCommand({
   name: "versus-sklearn",
-  summary: "Compares the held-out accuracy or R² of `train` with scikit-learn's on the same split.",
-  usage: ["--data FILE [OPTIONS]"],
-  options: {
-    data: cli.required(cli.text("FILE", "a table whose last column is the label")),
-    network: cli.flag("compare networks of 16 tanh units, instead of the default learner"),
-    seeds: cli.withDefault(cli.integer("how many splits", { min: 1 }), 5),
-    python: cli.withDefault(cli.text("PROGRAM", "a Python with scikit-learn"), "python3"),
-  },
-}, async ({ data, network, seeds, python }) => {
-  const sums = [0, 0];
+  summary: "Compares the held-out score of `train` with scikit-learn's on the same split.",
+  usage: ["--data FILE [OPTIONS] [FILE...]"],
+  options: OPTIONS,
+  maxPositionals: Infinity,
+  notes: "Five users share one table. Several tables, with the same columns, are one user each.",
+}, async (flags, others) => {
+  const tables = await Array.fromAsync([flags.data, ...others], readCells);
+  const unlike = others.find((_, i) => `${tables[i + 1].names}` !== `${tables[0].names}`);
+  if (unlike) throw new InputError(`${unlike} must have the columns of ${flags.data}, in order`);
   const show = (title: string, [ours, theirs]: number[]): void =>
     cli.print(`${title}: train ${ours.toFixed(4)}, scikit-learn ${theirs.toFixed(4)}`);
-  for (let seed = 1; seed <= seeds; seed++) {
-    const random = randomFrom(seed).fork("split");
-    const { server, users } = await inputsFromTable(
-      data,
-      { users: USERS },
-      { task: "inferred" },
-      random,
-    );
-    const parts = [server.benchmark, ...users.map(({ data }) => data)];
-    const theirs = await outputOf(
-      python,
-      ["-c", SKLEARN],
-      JSON.stringify({
-        network,
-        regression: server.schema.target?.task === "regression",
-        rows: parts.flatMap(({ rows }) => rows),
-        labels: parts.flatMap(({ labels }) => labels),
-        test: server.scoring.data,
-      }),
-    );
-    const report = await outputOf(Deno.execPath(), [
-      ...[
-        "task",
-        "--config",
-        projectPath("deno.json"),
-        "train",
-        "--data",
-        await Deno.realPath(data),
-      ],
-      ...["--users", `${USERS}`, "--seed", `${seed}`, ...network ? ["--learner", "network"] : []],
-    ]);
-    const ours = [...report.matchAll(/^Round \d+: \S+ (-?[\d.]+)/gm)].at(-1)![1];
-    const scores = [ours, theirs].map(Number);
-    scores.forEach((score, i) => sums[i] += score);
-    show(`Seed ${seed}`, scores);
+  const pairs: number[][] = [];
+  for (let seed = 1; seed <= flags.seeds; seed++) {
+    pairs.push(await scoreBoth(tables, seed, flags));
+    show(`Seed ${seed}`, pairs.at(-1)!);
   }
-  show("Mean", sums.map((sum) => sum / seeds));
+  show("Mean", [0, 1].map((side) => mean(pairs.map((pair) => pair[side]))));
+  const shortfall = Math.max(0, ...pairs.map(([ours, theirs]) => theirs - ours));
+  cli.print(`Furthest behind on one split: ${shortfall.toFixed(4)}`);
 });
