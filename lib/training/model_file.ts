@@ -1,4 +1,5 @@
 import * as v from "valibot";
+import { MODEL_VERSIONS, modelVersionFor } from "../compat/model_file.ts";
 import { InputError } from "../errors.ts";
 import type { Model } from "../learning/dataset.ts";
 import { readFileWithin, writeFileAtomic } from "../data/files.ts";
@@ -7,7 +8,6 @@ import { bounded, parametersIn, type Schema, SCHEMA_FIELDS, schemaFault } from "
 import { decodeText } from "../data/table/encoding.ts";
 
 const FORMAT = "secure-weighted-aggregation model";
-const VERSIONS = [1, 2];
 const MAX_BYTES = 10e6;
 
 /** A model, with all that is needed to score raw rows. */
@@ -39,8 +39,8 @@ const Content = v.pipe(
 /** Saves a model as JSON, atomically, in the lowest version that holds all of it. */
 export async function saveModel(path: string, saved: SavedModel): Promise<void> {
   const { learner = { name: "logistic" }, ...fields } = v.parse(Content, saved);
-  const isNew = (fields.columns ?? fields.leftOut ?? fields.labels) !== undefined;
-  const head = isNew || learner.name !== "logistic" ? { version: 2, learner } : { version: 1 };
+  const version = modelVersionFor(saved);
+  const head = version === 1 ? { version } : { version, learner };
   await writeFileAtomic(
     path,
     `${JSON.stringify({ format: FORMAT, ...head, ...fields }, null, 2)}\n`,
@@ -65,10 +65,10 @@ export async function loadModel(path: string): Promise<SavedModel> {
   if (!v.is(Envelope, json)) {
     throw notAModel(`it needs a numeric "version", and "format": "${FORMAT}"`);
   }
-  if (!VERSIONS.includes(json.version)) {
+  if (!MODEL_VERSIONS.includes(json.version)) {
     throw new InputError(
       `${path}: a model of format version ${JSON.stringify(json.version)}, but this program ` +
-        `reads versions ${VERSIONS.join(" and ")}; use the release that saved it`,
+        `reads versions ${MODEL_VERSIONS.join(" and ")}; use the release that saved it`,
     );
   }
   return checked(json, path);
