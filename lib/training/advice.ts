@@ -11,7 +11,7 @@ import { CHOICES, type LogOptions } from "./options.ts";
 export type Log = (line: string) => void;
 
 /** A flag and the word after it. Quoted text is a user's own, and `--allow-…` is Deno's. */
-const FLAG = /"(?:[^"\\]|\\.)*"|(?<=^|[\s(])--(?!allow-)([a-z]+(?:-[a-z]+)*)( [a-z+-]+)?/g;
+const FLAG = /"(?:[^"\\]|\\.)*"|(?<=^|[\s(])--(?!allow-)([a-z]+(?:-[a-z]+)*)( [a-z][a-z+-]*)?/g;
 
 /** `settingsIn` names the option that holds the settings. */
 export function inOptionNames(text: string, settingsIn: "settings" | "terms"): string {
@@ -22,9 +22,7 @@ export function inOptionNames(text: string, settingsIn: "settings" | "terms"): s
       ? `${settingsIn}.${name}`
       : name.replace(/(timeout|wait)$/i, "$1Ms");
     const choices: readonly string[] = CHOICES[name as keyof typeof CHOICES] ?? [];
-    return choices.includes(next.trim())
-      ? `\`${path}: "${next.trim()}"\``
-      : `\`${path}\`${inOptionNames(next, settingsIn)}`;
+    return choices.includes(next.trim()) ? `\`${path}: "${next.trim()}"\`` : `\`${path}\`${next}`;
   });
 }
 
