@@ -69,7 +69,7 @@ export interface JoinEnding {
 
 /**
  * Takes part in a run until it ends, and gives the model. Rejects if the server stopped early, or if
- * this user refuses its terms. The example of this module has a server with its users.
+ * this user refuses its terms. The example at the top of network.ts has a server with its users.
  */
 export function join(options: JoinOptions): Promise<Model> {
   return advising(options, "terms", (log) => runUser(options, log));

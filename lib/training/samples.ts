@@ -143,7 +143,7 @@ export async function loadServerData(
   test: TableSource | Dataset | undefined,
   options: ReadOptions,
 ): Promise<ServerTables> {
-  nameOf(benchmark);
+  nameOf(benchmark); // Refuses what is no table.
   const server = options.schema
     ? scoredOnBenchmark(options.schema, await loadSamples(benchmark, options.schema, options))
     : serverDataFrom(await readCodedTable(benchmark, options), options);

@@ -71,7 +71,7 @@ export interface ServerOptions extends PartyOptions, RunOptions {
 
 /**
  * Runs a server until its last round, and gives the model. Rejects if a round aborts, and the same
- * options then resume. The example of this module has a server with its users.
+ * options then resume. The example at the top of network.ts has a server with its users.
  */
 export function serve(options: ServerOptions): Promise<Model> {
   return advising(options, "settings", (log) => runServer(options, log));
@@ -131,6 +131,25 @@ function spareModelPath(checkpoint: string, extension: string): string {
   for (let number = 1;; number++) {
     const path = join(dirname(checkpoint), `model-${number}.${extension}`);
     if (!existsSync(path)) return path;
+  }
+}
+
+/** Says where a resumed run's settings differ from those that a new run would have. */
+function logKept(kept: Settings, usual: Settings, log: Log): void {
+  const flags = {
+    measure: "--measure",
+    graph: "--graph",
+    steps: "--steps",
+    learningRate: "--learning-rate",
+  };
+  for (const name of Object.keys(flags) as (keyof typeof flags)[]) {
+    // Under another measure, the usual rate is another too.
+    if (kept[name] === usual[name] || (name === "learningRate" && kept.measure !== usual.measure)) {
+      continue;
+    }
+    log(
+      `this run keeps its ${name}, ${kept[name]}; ${flags[name]} ${usual[name]} starts a new one`,
+    );
   }
 }
 
@@ -211,18 +230,7 @@ async function runServer(options: ServerOptions, log: Log): Promise<Model> {
     onListening(url) {
       hub.onListening(url);
       if (earlier.length > 0) log(`resuming after round ${earlier.length}, from ${path}`);
-      for (const name of ["measure", "graph", "steps", "learningRate"] as const) {
-        if (
-          settings[name] === usual[name] ||
-          (name === "learningRate" && settings.measure !== usual.measure)
-        ) continue;
-        const flag = name === "learningRate" ? "learning-rate" : name;
-        log(
-          `this run keeps its ${name}, ${settings[name]}; --${flag} ${
-            usual[name]
-          } starts a new one`,
-        );
-      }
+      logKept(settings, usual, log);
       recorder.begin(roster.users.length, { checkpoint: path });
     },
     onRound: (round) => recorder.add(round),
