@@ -3,7 +3,7 @@
 import { InputError } from "../../errors.ts";
 import type { Dataset } from "../../learning/dataset.ts";
 import { featureNames, type SourceColumn } from "../schema.ts";
-import { isMissing, keyOf, presentValues, tally } from "./cells.ts";
+import { keyOf, presenceAmong, presentValues, tally } from "./cells.ts";
 import { LIMITS } from "./limits.ts";
 import { counted, firstFew, flagWithList, notice, quote, remedies } from "./messages.ts";
 import { nameKey } from "./names.ts";
@@ -78,15 +78,17 @@ export function fitCategories(
   );
 }
 
-/** For each word, its place among a column's features: a category, then "other", then "missing". */
-function placesOf(words: readonly string[], categories: readonly string[]): number[] {
+/**
+ * Gives a word its place among a column's features: a category, then "other", then "missing".
+ * `beside` are further words of the column, which may show that one like `none` is a value.
+ */
+export function placeAmong(
+  categories: readonly string[],
+  beside: readonly string[] = [],
+): (word: string) => number {
   const places = new Map(categories.map((text, place) => [keyOf(text), place]));
-  const present = new Set(
-    presentValues([...categories, ...words].map((text) => ({ text }))).map(({ text }) => text),
-  );
-  return words.map((word) =>
-    places.get(keyOf(word)) ?? categories.length + Number(isMissing(word) && !present.has(word))
-  );
+  const isPresent = presenceAmong([...categories, ...beside]);
+  return (word) => places.get(keyOf(word)) ?? categories.length + Number(!isPresent(word));
 }
 
 /** The rows with a 0/1 feature for each category. A notice counts the cells that are "other". */
@@ -111,7 +113,7 @@ export function encodeCategories(
     if (categories === undefined) data.rows.forEach((row, i) => rows[i][offset] = row[j]);
     else {
       const words = columns[j].words!;
-      const places = placesOf(words, categories);
+      const places = words.map(placeAmong(categories, words));
       data.rows.forEach((row, i) => rows[i][offset + places[row[j]]] = 1);
       const other = data.rows.filter((row) => places[row[j]] === categories.length);
       if (other.length > 0) {

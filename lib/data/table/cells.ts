@@ -103,17 +103,22 @@ export function tally(cells: readonly Cell[]): { values: Tally[]; codes: Float64
 }
 
 /**
- * The values that are not missing. `-` beside `+` is a value, as is `none` beside other words, and
- * `NA` among codes such as `EU`.
+ * Tells whether a text is a value, in a column that has these. `-` beside `+` is a value, as is
+ * `none` beside other words, and `NA` among codes such as `EU`.
  */
-export function presentValues<T extends { readonly text: string }>(values: readonly T[]): T[] {
-  const hasPlus = values.some(({ text }) => text === "+");
-  const words = values.filter(({ text }) => !isMissing(text) && !isValue(text));
-  const areCodes = words.every(({ text }) => /^[A-Z]{2}$/.test(text));
-  return values.filter(({ text }) =>
+export function presenceAmong(texts: readonly string[]): (text: string) => boolean {
+  const hasPlus = texts.includes("+");
+  const words = texts.filter((text) => !isMissing(text) && !isValue(text));
+  const areCodes = words.every((text) => /^[A-Z]{2}$/.test(text));
+  return (text) =>
     !isMissing(text) || (hasPlus && keyOf(text) === "-") ||
-    (words.length > 0 && (/^(none|nil)$/i.test(text) || (areCodes && text === "NA")))
-  );
+    (words.length > 0 && (/^(none|nil)$/i.test(text) || (areCodes && text === "NA")));
+}
+
+/** The values that are not missing. */
+export function presentValues<T extends { readonly text: string }>(values: readonly T[]): T[] {
+  const isPresent = presenceAmong(values.map(({ text }) => text));
+  return values.filter(({ text }) => isPresent(text));
 }
 
 /** What a workbook's formula reads as, if no program has worked out its value. */

@@ -6,7 +6,7 @@ import { Rows, type Sheet } from "./rows.ts";
 import type { TableOptions } from "./types.ts";
 
 /** In order of preference: a comma or a space may also stand inside a number. */
-const SEPARATORS = ["\t", ";", "|", ",", " "];
+export const SEPARATORS = ["\t", ";", "|", ",", " "];
 const SAMPLE_CHARACTERS = 200_000;
 
 /** Where blanks separate, a run of them is one separator. */
@@ -84,9 +84,29 @@ function detectSeparator(text: string): string {
   return isBlind ? "," : best.separator;
 }
 
+/** The cells of a line that stands by itself; undefined if its quotation marks do not pair up. */
+export function cutLine(line: string, separator: string): string[] | undefined {
+  const text = squeezed(line, separator);
+  const pieces = text.split(separator).map((piece) => piece.trim());
+  if (!text.includes('"')) return pieces;
+  // Starting the parser costs more than the rest of a line's work, and few lines need it.
+  if (pieces.every((piece) => /^("[^"]*"|[^"]*)$/.test(piece))) {
+    return pieces.map((piece) => piece.replaceAll('"', "").trim());
+  }
+  if (text.split('"').length % 2 === 0) return undefined;
+  try {
+    return parse(text, dialect(separator))[0]?.map(tidy);
+  } catch (error) {
+    if (!(error instanceof CsvError)) throw error;
+  }
+}
+
+/** Excel's way to name the separator, on a line above the table. */
+export const SEPARATOR_HINT = /^"?sep=(.)"?[,;\t]*$/im;
+
 /** Cuts CSV, or text with any other usual separator, into rows. */
 export function parseDelimited(text: string, source: string, options: TableOptions): Sheet {
-  const hint = /^"?sep=(.)"?[,;\t]*$/im.exec(text.slice(0, text.indexOf("\n")));
+  const hint = SEPARATOR_HINT.exec(text.slice(0, text.indexOf("\n")));
   // Excel's hint and Markdown's fences become blank rows, so that rows keep their numbers.
   const body = text.slice(hint?.[0].length).replace(/^```\w*$/gm, "");
   const separator = options.separator ?? hint?.[1] ?? detectSeparator(body);

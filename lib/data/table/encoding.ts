@@ -12,7 +12,7 @@ const BYTE_ORDER_MARKS = [
 ] as const;
 
 /** The encoding that the bytes declare, or betray by the zero halves of UTF-16's digits. */
-function evidentEncoding(bytes: Uint8Array): string | undefined {
+export function evidentEncoding(bytes: Uint8Array): string | undefined {
   const start = bytes.subarray(0, 4).toHex();
   const marked = BYTE_ORDER_MARKS.find(([mark]) => start.startsWith(mark));
   if (marked) return marked[1];
@@ -23,28 +23,39 @@ function evidentEncoding(bytes: Uint8Array): string | undefined {
   return even === odd ? undefined : odd ? "utf-16le" : "utf-16be";
 }
 
-/** The text, or undefined if the bytes are not valid in this encoding. */
-function tryDecoding(bytes: Uint8Array, encoding: string): string | undefined {
+/** Decodes strictly: it gives undefined for bytes that are not valid in this encoding. */
+export interface Decoder {
+  /** The encoding's standard name. */
+  readonly encoding: string;
+  decode(bytes: Uint8Array): string | undefined;
+}
+
+export function decoderFor(encoding: string, source: string): Decoder {
+  if (encoding.startsWith("utf-32")) {
+    throw new InputError(`${source}: UTF-32 is not supported; save it as UTF-8`);
+  }
   let decoder: TextDecoder;
   try {
     decoder = new TextDecoder(encoding, { fatal: true });
   } catch {
     throw new InputError(`the encoding ${quote(encoding)} is not supported; save it as UTF-8`);
   }
-  try {
-    return decoder.decode(bytes);
-  } catch {
-    return undefined;
-  }
+  return {
+    encoding: decoder.encoding,
+    decode(bytes) {
+      try {
+        return decoder.decode(bytes);
+      } catch {
+        return undefined;
+      }
+    },
+  };
 }
 
 /** Decodes a text file, with `\n` for every kind of line end. */
 export function decodeText(bytes: Uint8Array, source: string, options: TableOptions = {}): string {
   const known = evidentEncoding(bytes) ?? options.encoding;
-  if (known?.startsWith("utf-32")) {
-    throw new InputError(`${source}: UTF-32 is not supported; save it as UTF-8`);
-  }
-  let text = tryDecoding(bytes, known ?? "utf-8");
+  let text = decoderFor(known ?? "utf-8", source).decode(bytes);
   if (text === undefined && known !== undefined) {
     throw new InputError(
       `${source}: not valid ${known} text; it is damaged, or in another encoding`,

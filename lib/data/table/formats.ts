@@ -43,7 +43,7 @@ function startOf(bytes: Uint8Array): string {
   return String.fromCharCode(...bytes.subarray(0, 300));
 }
 
-function gunzip(bytes: Uint8Array, source: string): Uint8Array {
+export function gunzip(bytes: Uint8Array, source: string): Uint8Array {
   try {
     return gunzipSync(bytes, { maxOutputLength: LIMITS.bytes });
   } catch (error) {
@@ -55,13 +55,15 @@ function gunzip(bytes: Uint8Array, source: string): Uint8Array {
   }
 }
 
-/** The bytes, unpacked if they are gzip. A known binary format is refused. */
-export function unpacked(packed: Uint8Array, source: string): Uint8Array {
-  const bytes = startOf(packed).startsWith("\x1f\x8b") ? gunzip(packed, source) : packed;
+export function isGzip(bytes: Uint8Array): boolean {
+  return startOf(bytes).startsWith("\x1f\x8b");
+}
+
+/** Refuses bytes that begin like a known binary format. */
+export function refuseBinary(bytes: Uint8Array, source: string): void {
   const start = startOf(bytes);
   const [, name, remedy] = BINARY_FORMATS.find(([signature]) => signature.test(start)) ?? [];
   if (name !== undefined) throw new InputError(`${source}: this is ${name}; ${remedy}`);
-  return bytes;
 }
 
 /** Refuses text in a known format that is not delimited. */

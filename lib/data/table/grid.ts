@@ -2,7 +2,7 @@ import { InputError } from "../../errors.ts";
 import { keyOf, spreadsheetFault, UNCALCULATED } from "./cells.ts";
 import { parseDelimited } from "./delimited.ts";
 import { decodeText } from "./encoding.ts";
-import { refuseOtherText, unpacked } from "./formats.ts";
+import { gunzip, isGzip, refuseBinary, refuseOtherText } from "./formats.ts";
 import { findHeader } from "./header.ts";
 import { enforceLimit } from "./limits.ts";
 import { columnTitle, counted, firstFew, notice, quote } from "./messages.ts";
@@ -26,7 +26,8 @@ export interface Grid extends Omit<Sheet, "rows"> {
   readonly problems: Problems;
 }
 
-const SUMMARY = /^((grand )?totals?|sum|average|mean):?$/i;
+/** The word that begins a row of totals. */
+export const SUMMARY = /^((grand )?totals?|sum|average|mean):?$/i;
 
 /** What the benchmark says that a file will hold. */
 export interface Expected {
@@ -39,7 +40,8 @@ async function parseSheet(
   source: string,
   options: TableOptions,
 ): Promise<Sheet> {
-  const bytes = unpacked(packed, source);
+  const bytes = isGzip(packed) ? gunzip(packed, source) : packed;
+  refuseBinary(bytes, source);
   if (isWorkbook(bytes)) return await parseWorkbook(bytes, source, options);
   const text = decodeText(bytes, source, options);
   refuseOtherText(text, source);

@@ -6,7 +6,16 @@
  */
 import { MAX_CLASSES } from "../../learning/limits.ts";
 import type { LabelCoding } from "../schema.ts";
-import { isMissing, isNumber, keyOf, presentValues, type Tally, tally, truthOf } from "./cells.ts";
+import {
+  isMissing,
+  isNumber,
+  keyOf,
+  presenceAmong,
+  presentValues,
+  type Tally,
+  tally,
+  truthOf,
+} from "./cells.ts";
 import { type Grid, reportCell, soundCells } from "./grid.ts";
 import { columnTitle, firstFew, flagWith, hint, notice, quote, remedies } from "./messages.ts";
 import type { Column, TableOptions } from "./types.ts";
@@ -267,4 +276,26 @@ export function encodeLabels(
     : allButOne(cells, coding, options);
   const numbers = cells.values.map(({ text }) => numberOf(text));
   return cells.codes.map((code) => numbers[code]);
+}
+
+/** A label's class, and whether the coding names it or takes it in with "any other value". */
+export interface LoneLabel {
+  readonly value: number;
+  readonly isNamed: boolean;
+}
+
+/** Reads a label by the coding alone, without the rest of its column. Undefined if it has no class. */
+export function loneLabels(coding: LabelCoding): (text: string) => LoneLabel | undefined {
+  const isPair = coding.kind === "two-values";
+  const zeros = coding.negative === undefined ? [] : [coding.negative];
+  const ones = isPair ? [coding.positive] : coding.others ?? [];
+  const named = [...zeros, ...ones];
+  const [same, isPresent, usual] = [comparisonFor(named), presenceAmong(named), isUsual(coding)];
+  const classes = new Map(named.map((text, i) => [same(text), Number(i >= zeros.length)]));
+  const rest = !isPair ? 1 : zeros.length === 0 ? 0 : undefined;
+  return (text) => {
+    const value = classes.get(same(text)) ?? (usual && usualClass(text) === 0 ? 0 : undefined);
+    if (value !== undefined) return { value, isNamed: true };
+    return rest !== undefined && isPresent(text) ? { value: rest, isNamed: false } : undefined;
+  };
 }

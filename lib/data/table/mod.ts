@@ -7,37 +7,29 @@
  * @module
  */
 import type { Dataset } from "../../learning/dataset.ts";
-import { readFileWithin } from "../files.ts";
 import { fitScaling } from "../scaling.ts";
-import {
-  codingOf,
-  columnsOf,
-  featureNames,
-  type LabelCoding,
-  type Schema,
-  type Target,
-} from "../schema.ts";
+import { columnsOf, featureNames, type LabelCoding, type Schema, type Target } from "../schema.ts";
 import { type Coded, encodeCategories, fitCategories } from "./categories.ts";
-import { announceIds, announceLabel, discoverRoles, matchRoles } from "./columns.ts";
+import { announceIds, announceLabel, discoverRoles } from "./columns.ts";
 import { discoverFeatures, type Feature, readFeatures } from "./features.ts";
 import { type Grid, parseGrid } from "./grid.ts";
-import { codingWith, describeLabels, encodeLabels, fitLabels, labelCells } from "./labels.ts";
-import { LIMITS } from "./limits.ts";
-import { columnTitle, firstFew, flagWithList, notice, quote, remedies } from "./messages.ts";
+import { encodeLabels, fitLabels, labelCells } from "./labels.ts";
+import { matchSchema, rolesBySchema } from "./matching.ts";
+import { columnTitle, firstFew, notice, quote } from "./messages.ts";
 import { columnsNamed } from "./names.ts";
 import { completeSamples, type Samples } from "./samples.ts";
+import { bytesOf, type TableSource } from "./source.ts";
 import { encodeTarget, fitTarget, type TaskOptions } from "./targets.ts";
 import type { Column, TableOptions } from "./types.ts";
 
 export type { Schema } from "../schema.ts";
+export { type ApartOptions, type ApartTable, openApart } from "./apart/mod.ts";
 export { LIMITS } from "./limits.ts";
+export type { TableSource } from "./source.ts";
 export type { TableOptions } from "./types.ts";
 
 /** The most that a 0/1 feature's deviation can be. Its own would blow a rare category up. */
 const CATEGORY_DEVIATION = 0.5;
-
-/** A path, or bytes with the name that messages call them by. */
-export type TableSource = string | { readonly name: string; readonly bytes: Uint8Array };
 
 /** Labelled samples, unscaled. */
 export interface Table {
@@ -76,9 +68,7 @@ async function openGrid(
   schema: Schema | undefined,
   options: TableOptions,
 ): Promise<Grid> {
-  const { name, bytes } = typeof source === "string"
-    ? { name: source, bytes: await readFileWithin(source, LIMITS.bytes) }
-    : source;
+  const { name, bytes } = await bytesOf(source);
   const columns = schema ? columnsOf(schema) : [];
   const names = [...columns.map(({ name }) => name), schema?.label, options.label]
     .filter((name) => name !== undefined);
@@ -190,18 +180,6 @@ function samplesBySchema(
   return { data: encodeTable({ source: grid.source, columns, data }, schema, options), kept };
 }
 
-function rolesBySchema(
-  grid: Grid,
-  schema: Schema,
-  options: TableOptions,
-): ReturnType<typeof matchRoles> {
-  return matchRoles(
-    grid,
-    { ...schema, features: columnsOf(schema).map(({ name }) => name) },
-    options,
-  );
-}
-
 /** Reads a table that must have the schema's columns and no others, in the schema's order. */
 export async function readMatchingTable(
   source: TableSource,
@@ -209,44 +187,15 @@ export async function readMatchingTable(
   options: TableOptions = {},
 ): Promise<Dataset> {
   const grid = await openGrid(source, schema, options);
-  const roles = rolesBySchema(grid, schema, options);
-  const [extras, labelName] = [[...roles.extras], options.label ?? schema.label];
-  const column = labelName === undefined ? extras.pop() : roles.label;
-  const others = firstFew(extras.map(columnTitle));
-  if (column === undefined) {
-    grid.problems.add(
-      `${grid.source}: missing the label column${labelName ? ` ${quote(labelName)}` : ""}` +
-        (others && grid.hasHeader ? `; it has ${others} instead` : ""),
-    );
-  } else if (others && !roles.features.includes(undefined)) {
-    const names = extras.map(({ name }) => name);
-    const flags = names.includes("") ? [] : [flagWithList("--ignore", names)];
-    grid.problems.add(
-      `${grid.source}: the benchmark lacks ${others}; ${remedies(options, "remove it", ...flags)}`,
-    );
-  }
-  announceIds(grid, roles.ids, options);
-  const benchmarks = codingOf(schema);
-  const coding = codingWith(benchmarks, options);
+  const { features, label: column, coding } = matchSchema(grid, schema, options);
   const { target } = schema;
-  if (target && (options.positive ?? options.negative) !== undefined) {
-    grid.problems.add(
-      `${grid.source}: the task is ${target.task}; leave out --positive and --negative`,
-    );
-  } else if (coding !== benchmarks) {
-    notice(
-      grid.source,
-      options,
-      `here ${describeLabels(coding)}; in the benchmark ${describeLabels(benchmarks)}`,
-    );
-  }
   const cells = column && labelCells(grid, column);
   const label = cells &&
     {
       column,
       values: target ? encodeTarget(cells, target, options) : encodeLabels(cells, coding, options),
     };
-  return samplesBySchema(grid, roles.features, label, schema, options).data;
+  return samplesBySchema(grid, features, label, schema, options).data;
 }
 
 /** Reads the schema's features alone. A label or any other column may be there or not. */

@@ -3,10 +3,10 @@ import { type Grid, reportCell } from "./grid.ts";
 import { hint, notice, quote } from "./messages.ts";
 import type { Cell, Column, TableOptions } from "./types.ts";
 
-type Mark = keyof Readings;
+export type Mark = keyof Readings;
 
 /** Larger values would overflow when squared for the deviation. */
-const LARGEST = 1e100;
+export const LARGEST = 1e100;
 
 /** A column read as numbers, before its decimal mark is settled. */
 export interface Survey {
@@ -17,6 +17,11 @@ export interface Survey {
   readonly first: Partial<Record<Mark | "ambiguous", { i: number; cell: Cell }>>;
   /** The positions of the cells that are neither numbers nor missing. */
   readonly strays: readonly number[];
+}
+
+/** 1 or 0 for a word that a column of numbers may hold. A lone letter is not one. */
+export function truthNumber(cell: Cell): number | undefined {
+  return /^(true|false|yes|no)$/i.test(`${cell}`) ? truthOf(cell) : undefined;
 }
 
 /** Reads a column's numbers. A whole column of true and false, or of yes and no, is 1 and 0. */
@@ -31,9 +36,8 @@ export function survey(grid: Grid, column: Column): Survey {
     if (noPoint && noComma) {
       if (isMissing(cell)) return;
       strays.push(i);
-      if (/^(true|false|yes|no)$/i.test(`${cell}`)) {
-        [values[i], truths] = [truthOf(cell)!, truths + 1];
-      }
+      const truth = truthNumber(cell);
+      if (truth !== undefined) [values[i], truths] = [truth, truths + 1];
     } else {
       values[i] = noPoint ? comma : point;
       if (point !== comma) {

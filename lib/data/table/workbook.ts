@@ -5,7 +5,7 @@ import { UNCALCULATED } from "./cells.ts";
 import { enforceLimit, HEAD_ROWS, LIMITS } from "./limits.ts";
 import { firstFew, hint, notice, quote } from "./messages.ts";
 import { Rows, type Sheet } from "./rows.ts";
-import type { Cell, TableOptions } from "./types.ts";
+import type { Cell, Row, TableOptions } from "./types.ts";
 
 const ZIP_SIGNATURE = "504b0304";
 const COMPOUND_FILE_SIGNATURE = "d0cf11e0";
@@ -67,6 +67,19 @@ function widthOf(row: readonly CellObject[] | undefined): number {
   return (row?.findLastIndex(isFilled) ?? -1) + 1;
 }
 
+/** A cell's value, where a formula's stored result counts only if `hasResults`. */
+function valueOf(cell: CellObject | undefined, hasResults: boolean): Cell {
+  const isUncalculated = cell?.f !== undefined &&
+    (cell.t === "z" || cell.v === undefined || Number.isNaN(cell.v) ||
+      (cell.t !== "e" && !hasResults));
+  return isUncalculated ? UNCALCULATED : cellOf(cell);
+}
+
+/** A sheet is cut off past the limit, which must not pass for its end. */
+function refuseCutOff(data: readonly CellObject[][], source: string): void {
+  enforceLimit(source, "rows", data.findLastIndex((row) => widthOf(row) > 0) + 1 - HEAD_ROWS);
+}
+
 /**
  * A library that writes a formula cannot work it out. It stores no value, or it stores 0 and marks
  * the workbook to be calculated when opened.
@@ -74,24 +87,55 @@ function widthOf(row: readonly CellObject[] | undefined): number {
 function rowsOf(data: readonly CellObject[][], source: string, awaitsCalculation: boolean): Rows {
   const width = data.reduce((most, row) => Math.max(most, widthOf(row)), 0);
   enforceLimit(source, "columns", width);
-  // A sheet is cut off past the limit, which must not pass for its end.
-  enforceLimit(source, "rows", data.findLastIndex((row) => widthOf(row) > 0) + 1 - HEAD_ROWS);
+  refuseCutOff(data, source);
   const hasResults = Array.from(
     { length: width },
     (_, j) => !awaitsCalculation || data.some((row) => row?.[j]?.f !== undefined && row[j].v),
   );
-  const isUncalculated = (cell: CellObject | undefined, j: number): boolean =>
-    cell?.f !== undefined &&
-    (cell.t === "z" || cell.v === undefined || Number.isNaN(cell.v) ||
-      (cell.t !== "e" && !hasResults[j]));
   const rows = new Rows(source);
-  data.forEach((row, i) =>
-    rows.add(
-      i + 1,
-      hasResults.map((_, j) => isUncalculated(row?.[j], j) ? UNCALCULATED : cellOf(row?.[j])),
-    )
-  );
+  data.forEach((row, i) => rows.add(i + 1, hasResults.map((has, j) => valueOf(row?.[j], has))));
   return rows;
+}
+
+interface Tab {
+  readonly name: string;
+  readonly data: CellObject[][];
+  readonly size: number;
+  readonly hidden: boolean;
+}
+
+/** The cells of the sheet that the options name, or else of the largest or first visible one. */
+async function openSheet(
+  bytes: Uint8Array,
+  source: string,
+  fallback: "largest" | "first",
+  options: TableOptions,
+): Promise<{ data: CellObject[][]; awaitsCalculation: boolean }> {
+  const book = await openWorkbook(bytes, source);
+  const sheets = book.SheetNames.map((name, i): Tab => {
+    const data: CellObject[][] = book.Sheets[name]?.["!data"] ?? [];
+    const size = data.reduce((sum, row) => sum + widthOf(row), 0);
+    return { name, data, size, hidden: Boolean(book.Workbook?.Sheets?.[i]?.Hidden) };
+  });
+  const names = firstFew(sheets.map(({ name }) => quote(name)));
+  const visible = sheets.filter(({ hidden }) => !hidden);
+  const wanted = options.sheet;
+  const sheet = wanted === undefined
+    ? (fallback === "first" ? visible : visible.toSorted((a, b) => b.size - a.size))[0]
+    : sheets.find(({ name }) => name.toLowerCase() === wanted.toLowerCase());
+  if (sheet === undefined && wanted !== undefined) {
+    throw new InputError(`${source}: no sheet ${quote(wanted)}; it has ${names}`);
+  }
+  if (wanted === undefined && visible.some((other) => other !== sheet && other.size > 0)) {
+    notice(
+      source,
+      options,
+      `read ${quote(sheet!.name)}, the ${fallback} of ${names}` + hint(options, " (see --sheet)"),
+    );
+  }
+  const { CalcPr } = (book.Workbook ?? {}) as { CalcPr?: { fullCalcOnLoad?: unknown } };
+  const awaitsCalculation = /^(1|true)$/.test(String(CalcPr?.fullCalcOnLoad));
+  return { data: sheet?.data ?? [], awaitsCalculation };
 }
 
 /** The rows of one sheet of an Excel or OpenDocument workbook. */
@@ -100,29 +144,20 @@ export async function parseWorkbook(
   source: string,
   options: TableOptions,
 ): Promise<Sheet> {
-  const book = await openWorkbook(bytes, source);
-  const sheets = book.SheetNames.map((name, i) => {
-    const data: CellObject[][] = book.Sheets[name]?.["!data"] ?? [];
-    const size = data.reduce((sum, row) => sum + widthOf(row), 0);
-    return { name, data, size, hidden: Boolean(book.Workbook?.Sheets?.[i]?.Hidden) };
-  });
-  const names = firstFew(sheets.map(({ name }) => quote(name)));
-  const filled = sheets.filter(({ size, hidden }) => size > 0 && !hidden);
-  const wanted = options.sheet;
-  const sheet = wanted === undefined
-    ? filled.toSorted((a, b) => b.size - a.size)[0]
-    : sheets.find(({ name }) => name.toLowerCase() === wanted.toLowerCase());
-  if (sheet === undefined && wanted !== undefined) {
-    throw new InputError(`${source}: no sheet ${quote(wanted)}; it has ${names}`);
-  }
-  if (wanted === undefined && filled.length > 1) {
-    notice(
-      source,
-      options,
-      `read ${quote(sheet!.name)}, the largest of ${names}` + hint(options, " (see --sheet)"),
-    );
-  }
-  const { CalcPr } = (book.Workbook ?? {}) as { CalcPr?: { fullCalcOnLoad?: unknown } };
-  const awaitsCalculation = /^(1|true)$/.test(String(CalcPr?.fullCalcOnLoad));
-  return { source, rows: rowsOf(sheet?.data ?? [], source, awaitsCalculation) };
+  const { data, awaitsCalculation } = await openSheet(bytes, source, "largest", options);
+  return { source, rows: rowsOf(data, source, awaitsCalculation) };
+}
+
+/** A sheet's rows, blank ones too, where no row has a say in the choice of sheet or in another row. */
+export async function loneSheetRows(
+  bytes: Uint8Array,
+  source: string,
+  options: TableOptions,
+): Promise<IteratorObject<Row, undefined>> {
+  const { data, awaitsCalculation } = await openSheet(bytes, source, "first", options);
+  refuseCutOff(data, source);
+  return data.values().map((row = [], i) => ({
+    number: i + 1,
+    cells: Array.from({ length: widthOf(row) }, (_, j) => valueOf(row[j], !awaitsCalculation)),
+  }));
 }
