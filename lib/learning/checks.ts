@@ -2,7 +2,7 @@
 
 import { InputError } from "../errors.ts";
 import { INTEGER_BITS, toFixed } from "../math/fixed_point.ts";
-import { type Dataset, labelFault } from "./dataset.ts";
+import type { Dataset } from "./dataset.ts";
 import type { Learner } from "./learner.ts";
 import { MAX_FEATURES, MAX_SAMPLES } from "./limits.ts";
 
@@ -49,6 +49,18 @@ export function checkRows(data: Pick<Dataset, "rows">, owner?: string, features?
     if (j >= 0) throw misfit(`row ${i + 1}, feature ${j + 1}`, row[j], "a finite number");
   }
   return width;
+}
+
+/** What is wrong with the first label that a learner of so many classes, or none, cannot take. */
+function labelFault({ labels }: Dataset, classes: number | undefined): string | undefined {
+  const i = labels.findIndex((label) =>
+    classes === undefined
+      ? !Number.isFinite(label)
+      : !(Number.isInteger(label) && label >= 0 && label < classes)
+  );
+  if (i < 0) return undefined;
+  const allowed = classes === 2 ? "0 or 1" : classes ? `0 to ${classes - 1}` : "a finite number";
+  return `has a label other than ${allowed} in row ${i + 1}`;
 }
 
 /** Demands for each row a label that the learner can take: 0 or 1, if no learner is given. */

@@ -18,15 +18,3 @@ export function subset(data: Dataset, indices: readonly number[]): Dataset {
 export function zeroModel(data: Dataset): Model {
   return new Array<number>(data.rows[0].length + 1).fill(0);
 }
-
-/** What is wrong with the first label that a learner of so many classes, or none, cannot take. */
-export function labelFault({ labels }: Dataset, classes: number | undefined): string | undefined {
-  const i = labels.findIndex((label) =>
-    classes === undefined
-      ? !Number.isFinite(label)
-      : !(Number.isInteger(label) && label >= 0 && label < classes)
-  );
-  if (i < 0) return undefined;
-  const allowed = classes === 2 ? "0 or 1" : classes ? `0 to ${classes - 1}` : "a finite number";
-  return `has a label other than ${allowed} in row ${i + 1}`;
-}
