@@ -24,12 +24,15 @@ import { twinModuli } from "./cheats/twin_moduli.ts";
 import type { Planner, Scene } from "./plan.ts";
 import { type Observation, observe } from "./stage.ts";
 
+/** One entry of the catalogue of misbehaviour. */
 export interface Attack {
   /** The misbehaviour's number, then a letter where it has variants. */
   readonly id: string;
+  /** What is done, in a few words. */
   readonly title: string;
   /** How many users cheat; 0 if the server does. */
   readonly cheats: number;
+  /** Says who does what, given the parties. */
   readonly plan: Planner;
 }
 
@@ -66,6 +69,7 @@ const CATALOGUE: readonly (readonly [string, number, string, Planner])[] = [
   ["13", 1, "inflated count of samples", inflatedCount],
 ];
 
+/** Every attack that the fraud experiment tries, in the order of its table. */
 export const ATTACKS: readonly Attack[] = CATALOGUE.map(([id, cheats, title, plan]) => ({
   id,
   title,

@@ -22,7 +22,10 @@ import { createParty, type Party } from "../../lib/wire/party.ts";
 import { then } from "../../lib/wire/waiting.ts";
 import { type Dataset, InputError, type Model, type Settings } from "../../mod.ts";
 
-/** All that a user may know. A field is there once the dialogue that adds it has run. */
+/**
+ * All that a user may know. A field is there once the dialogue that adds it has run.
+ * @internal
+ */
 export interface State extends User, Enrolled, Advertised, Dealt, Masked, Trained, Judged {
   /** Its samples. */
   readonly data: Dataset;
@@ -50,14 +53,19 @@ export interface Insider {
   ask(frame: Frame): Body | undefined;
 }
 
-/** Gives the fields to replace. */
+/**
+ * Gives the fields to replace.
+ * @internal
+ */
 export type Rewrite = (body: Body, insider: Insider) => Body;
 
+/** What is changed in one user's state and messages. */
 export interface Misbehaviour {
   /** By dialogue: what the user's honest code is made to believe while it runs. */
   readonly believes?: Readonly<Record<string, (state: State) => Partial<State>>>;
-  /** By exchange. */
+  /** By exchange: how the server's request is changed before the user sees it. */
   readonly requests?: Readonly<Record<string, Rewrite>>;
+  /** By exchange: how the user's reply is changed before the server sees it. */
   readonly replies?: Readonly<Record<string, Rewrite>>;
   /** The Paillier key to use after Setup, in place of the one generated. */
   readonly key?: SecretKey;

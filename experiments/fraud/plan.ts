@@ -8,7 +8,10 @@ export type Scene = Omit<SimulationOptions, "workers">;
 /** A scene with every setting filled in. */
 export type SettledScene = Scene & { readonly settings: Settings };
 
-/** Private values that a cheating server got right. */
+/**
+ * Private values that a cheating server got right.
+ * @internal
+ */
 export interface Leak {
   readonly values: number;
   /** The width of those values together, in the form in which the server read them. */
@@ -26,17 +29,22 @@ export interface Plan {
    * judged by its leak alone.
    */
   readonly server?: (task: Task) => Task;
+  /** The users who go silent, and where. */
   readonly dropouts?: Readonly<Record<number, DropoutPoint>>;
   /** For a cheating server: what it has got hold of, asked after the round. */
   readonly leak?: () => Leak;
 }
 
-/** A plan may keep notes as it runs, so each run makes its own. */
+/**
+ * A plan may keep notes as it runs, so each run makes its own.
+ * @internal
+ */
 export type Planner = (scene: SettledScene) => Plan;
 
 /** The place of the user who cheats, or who is deceived, where one is enough. */
 export const TARGET = 1;
 
+/** A plan in which the scene's second user cheats, and all others are honest. */
 export function oneCheat(misbehaviour: Misbehaviour): Plan {
   return { cheats: { [TARGET]: misbehaviour } };
 }

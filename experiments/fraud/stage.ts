@@ -31,8 +31,9 @@ export interface Observation {
   readonly leak?: Leak;
   /** The distinct reasons for which honest users refused to go on. */
   readonly refusals: readonly string[];
-  /** The server's report, or else its reason for aborting. */
+  /** The server's report, unless the round aborted. */
   readonly report?: RoundReport;
+  /** Why the round aborted, if it did. */
   readonly abort?: string;
 }
 

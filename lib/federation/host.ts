@@ -9,7 +9,10 @@ import { type Conversation, converse, type Link } from "./converse.ts";
 
 const DIALOGUES = new Map([...PROTOCOL_DIALOGUES, ...STANDALONE_ROUND].map((d) => [d.name, d]));
 
-/** One dialogue with one user, as plain data. */
+/**
+ * One dialogue with one user, as plain data.
+ * @internal
+ */
 export interface Task {
   readonly dialogue: string;
   readonly user: number;

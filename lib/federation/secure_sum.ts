@@ -9,16 +9,23 @@ import { type Costs, Meter } from "./meter.ts";
 import { createHost } from "./pool.ts";
 import { simulatedSecrets, userSeed } from "./simulation.ts";
 
+/** The users of a secure sum, and how to run it. */
 export interface SumOptions extends GraphSettings {
   /** Each user's fixed-point vector. */
   readonly vectors: readonly (readonly bigint[])[];
+  /** Fixes all randomness, keys included, so nothing in a simulation is secret. */
   readonly seed: string | number;
+  /** Threads to work on; 0 is the calling one. */
   readonly workers: number;
+  /** Told how far the run has come. */
   readonly onProgress?: (progress: Progress) => void;
 }
 
+/** The outcome of one secure sum. */
 export interface SumReport {
+  /** The sum of the survivors' vectors. */
   readonly sum: readonly bigint[];
+  /** The users who are in the sum, by their place in `vectors`. */
   readonly survivors: readonly number[];
   /** Mask generation under Init, the upload under PoKM, and recovery under WAgg. */
   readonly costs: Costs;

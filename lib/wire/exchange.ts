@@ -52,10 +52,16 @@ export const count: v.GenericSchema<unknown, number> = v.pipe(
   v.minValue(0),
 );
 
-/** The server's side of a conversation with one user. */
+/**
+ * The server's side of a conversation with one user.
+ * @internal
+ */
 export type Asking<Result> = Generator<{ exchange: Exchange; request: unknown }, Result, unknown>;
 
-/** A user's side. It yields the exchange that it awaits, then its reply. It may wait for work too. */
+/**
+ * A user's side. It yields the exchange that it awaits, then its reply. It may wait for work too.
+ * @internal
+ */
 export type Answering<Result> = Generator<
   { awaits: Exchange } | { reply: unknown } | Wait,
   Result,

@@ -24,6 +24,10 @@ export interface Exit {
   readonly inProof?: true;
 }
 
+/**
+ * How a dialogue ended: with the server's result, or with the reason why the user is out.
+ * @internal
+ */
 export type Outcome<Output = unknown> = { readonly output: Output } | { readonly exit: Exit };
 
 /** One dialogue to hold with each of several users; or, with none, the start of a step. */
