@@ -169,3 +169,12 @@ Deno.test("a long cell is cut short before a schema can ask for work on it", asy
   };
   assert.deepEqual((await read(fileOf("a,y", `${long},1`), by)).rows, [[0, 1, 0]]);
 });
+
+Deno.test("without a header, the name tells the kind of file", async () => {
+  const { schema } = await benchmarkOf(fileOf("1,2,0", "3,4,1"));
+  const [text, options] = [Buffer.from("5,6,1"), { headerRow: 0 }];
+  const packed = gzipSync(text);
+  assert.deepEqual((await read({ name: "t.gz", bytes: packed }, schema, options)).rows, [[5, 6]]);
+  assert.match((await read({ name: "t", bytes: packed }, schema, options)).notices, /such as .gz/);
+  await assert.rejects(openApart({ name: "t.xls", bytes: text }, options), /not a workbook/);
+});

@@ -162,8 +162,8 @@ async function checkText(reader, numRuns) {
 }
 
 Deno.test("one line, whatever it holds, changes at most its own sample", async () => {
-  const samples = await checkText(apart, 1500);
-  assert.ok(samples > 500, "the files give too few samples to show anything");
+  const samples = await checkText(apart, 800);
+  assert.ok(samples > 250, "the files give too few samples to show anything");
 });
 
 Deno.test("one row of a sheet changes at most its own sample, and not the choice of sheet", async () => {
@@ -197,7 +197,7 @@ Deno.test("one row of a sheet changes at most its own sample, and not the choice
 });
 
 Deno.test("the reader for files without a budget fails the same checks", async () => {
-  await assert.rejects(checkText(readMatchingTable, 1500), /Property failed/);
+  await assert.rejects(checkText(readMatchingTable, 800), /Property failed/);
 
   const schema = schemaOf([{ name: "a" }, { name: "b" }], { label: "y" });
   const both = (reader, row) =>

@@ -61,9 +61,13 @@ async function cutFile(
   }
   const byName = options.headerRow === 0;
   const bytes = (byName ? /\.gz$/i.test(name) : isGzip(packed)) ? gunzip(packed, name) : packed;
-  return (byName ? /\.(xls[xmb]?|ods)(\.gz)?$/i.test(name) : isWorkbook(bytes))
-    ? await cutWorkbook(bytes, name, options)
-    : cutText({ name, bytes }, remarks, options);
+  const isSheet = byName ? /\.(xls[xmb]?|ods)(\.gz)?$/i.test(name) : isWorkbook(bytes);
+  if (!isSheet) return cutText({ name, bytes }, remarks, options);
+  // The workbook's parser would take text too, and guess its format from all of it.
+  if (!isWorkbook(bytes)) {
+    throw new InputError(`${name}: not a workbook; name it .csv if it is text`);
+  }
+  return await cutWorkbook(bytes, name, options);
 }
 
 /** A sample must not pass for names, which a server can ask about without spending the budget. */
