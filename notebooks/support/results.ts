@@ -1,5 +1,9 @@
 // The experiments of `deno task reproduce`, run live or read from results/paper/.
+import { existsSync } from "node:fs";
+import { cp } from "node:fs/promises";
+import { join } from "node:path";
 import { projectPath } from "../../lib/data/files.ts";
+import { CELLS } from "../../experiments/harness/cells.ts";
 import { readManifest } from "../../experiments/harness/manifest.ts";
 import {
   EXPERIMENTS,
@@ -17,10 +21,15 @@ function sectionIn({ results, manifest }: Results, id: string): Section | undefi
   return result && sectionOf(result, manifest);
 }
 
-/** Measures one experiment now, at the `quick` scale. Nothing is reused and no file is kept. */
+/**
+ * One experiment at the `quick` scale. What `deno task reproduce` has saved for the same code and
+ * data is reused, and the rest is measured now. It works on a copy, so results/quick/ stays as it is.
+ */
 export async function runQuick(id: string): Promise<Section> {
   const folder = await Deno.makeTempDir();
+  const saved = projectPath("results", "quick", CELLS);
   try {
+    if (existsSync(saved)) await cp(saved, join(folder, CELLS), { recursive: true });
     return sectionIn(await reproduce(EXPERIMENTS, { folder, profile: "quick", only: [id] }), id)!;
   } finally {
     await Deno.remove(folder, { recursive: true });
