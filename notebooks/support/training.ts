@@ -1,4 +1,7 @@
 import { barFigure, type Figure, lineFigure } from "../../experiments/mod.ts";
+import { zeroModel } from "../../lib/learning/dataset.ts";
+import { type ReferenceRound, referenceRound } from "../../lib/learning/reference.ts";
+import { DEFAULT_LEARNING } from "../../lib/learning/settings.ts";
 import {
   checkAgainstReference,
   type Dataset,
@@ -19,6 +22,20 @@ export async function train(options: SimulationOptions, rounds: number): Promise
     reports.push(report);
   }
   return reports;
+}
+
+/** The last of `rounds` under the paper's weights, in the plaintext that `train` is checked against. */
+export function trainInTheClear(
+  { benchmark, users }: Pick<SimulationOptions, "benchmark" | "users">,
+  alpha: number,
+  rounds: number,
+): ReferenceRound {
+  const [data, settings] = [users.map(({ data }) => data), { ...DEFAULT_LEARNING, alpha }];
+  let last = referenceRound(zeroModel(benchmark), benchmark, data, settings);
+  for (let round = 1; round < rounds; round++) {
+    last = referenceRound(last.model, benchmark, data, settings);
+  }
+  return last;
 }
 
 /** Each user's weight in the last round of each of the named runs. */
