@@ -25,7 +25,19 @@ import * as shares from "./cheats/shares.ts";
 import { misbehavingUser } from "./misbehaviour.ts";
 import { TARGET } from "./plan.ts";
 
-const ROUNDS = Number(Deno.env.get("ROUNDS") ?? 20);
+/** What the usual runs must each meet at least once, or they have tested less than they claim. */
+const EVENTS = [
+  "finished",
+  "finished without a silent user",
+  "aborted",
+  "crashed",
+  "named a cheat",
+  "traced a moment",
+  "paused a user",
+];
+/** From the first seed, this many rounds bring about all of those. */
+const USUAL_ROUNDS = 50;
+const ROUNDS = Number(Deno.env.get("ROUNDS") ?? USUAL_ROUNDS);
 const FIRST_SEED = Number(Deno.env.get("FIRST_SEED") ?? 1);
 const SETTINGS = [
   { protocol: "hardened", measure: "gain" },
@@ -196,6 +208,13 @@ async function wholeRun(seed, tally) {
         if (standing !== undefined) assert.equal(standing, standings.get(name) ?? 0);
       }
       tally("finished");
+      if (
+        report.users.some(({ name, status }) =>
+          !cheats.includes(name) && /went silent/.test(status)
+        )
+      ) {
+        tally("finished without a silent user");
+      }
       if (report.users.some(({ status }) => /proofs unfinished/.test(status))) {
         tally("paused a user");
       }
@@ -245,4 +264,8 @@ Deno.test("whole runs: each round is right or aborts, nobody honest is blamed, a
     if (seed % 20 === 0) console.log(`after run ${seed}:`, JSON.stringify(counts));
   }
   console.log(JSON.stringify(counts));
+  // Another first seed, or fewer rounds, repeats a single run, which need not meet every fault.
+  if (FIRST_SEED === 1 && ROUNDS >= USUAL_ROUNDS) {
+    assert.deepEqual(EVENTS.filter((event) => !counts[event]), [], "some faults never occurred");
+  }
 });
