@@ -44,8 +44,8 @@ async function measureWithProgress(job: Job, place: string): Promise<Measurement
   return await measureInSubprocess(job).finally(() => clearInterval(timer));
 }
 
-if (import.meta.main) {
-  await runCommand({
+export function main(): Promise<never> {
+  return runCommand({
     name: "scale",
     summary: "Shows how time and memory change with workers, samples and users.",
     usage: ["[--only PART,…] [--samples N] [--users N] [--factor N] [--json]"],
@@ -91,3 +91,5 @@ if (import.meta.main) {
     if (json) print(JSON.stringify(runs, null, 2));
   });
 }
+
+if (import.meta.main) await main();

@@ -26,7 +26,7 @@ Deno.test("scale runs each pair of sizes, close to the plaintext reference", asy
 Deno.test("scale refuses sizes past its limits before any run", async () => {
   using workspace = new Workspace();
   for (const flags of ["--factor 101", "--samples 100000", "--key-bits 100", "--only memory"]) {
-    const { code, stdout, stderr } = await workspace.task(`scale ${flags}`);
+    const { code, stdout, stderr } = await workspace.call(`scale ${flags}`);
     assert.deepEqual([code, stdout], [2, ""]);
     assert.match(stderr, /^error: .*\n$/);
   }
