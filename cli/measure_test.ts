@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import config from "../deno.json" with { type: "json" };
 import { Workspace } from "./support/testing.ts";
 import type { MeasuredRow } from "./measure/table_rows.ts";
 import { Process } from "./network/testing.ts";
@@ -12,7 +13,7 @@ Deno.test("Table 1's rows are measured with the server in one process and all us
   const measure = (words: string) =>
     new Process(
       folder.path(),
-      "deno run --allow-all cli/measure.ts",
+      config.tasks.measure.command,
       `${words} --dir site`,
     );
   await measure("prepare --users 10 --samples 4 --data table.csv").exits(0);

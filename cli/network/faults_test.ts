@@ -70,7 +70,7 @@ Deno.test("an altered or replayed frame, or an oversized or garbled reply, costs
   const honest = [...three, "dee", "eli", "fay", "gus", "hal", "ivy"];
   const names = [...honest, "w-altered", "x-replayed", "y-oversized", "z-garbled"];
   await using run = await Deployment.of(...names);
-  const server = await run.serve("--rounds 2 --protocol paper");
+  const server = await run.serve("--rounds 2 --protocol paper", { keyBits: 512 });
   // A user's first four frames are the handshake, its answer to the welcome, and its Setup.
   const inInit = (spoil: Filter): { up: Filter } => {
     let frames = 0;

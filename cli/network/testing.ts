@@ -155,11 +155,11 @@ export class Deployment implements AsyncDisposable {
    * Starts the server: on any free port, or on its old one after a restart. With `stoppedClock`,
    * none of its time-outs passes outside {@link Process.runClockUntil}.
    */
-  async serve(words: string, { stoppedClock = false } = {}): Promise<Process> {
+  async serve(words: string, { stoppedClock = false, keyBits = 1024 } = {}): Promise<Process> {
     const { command } = config.tasks.serve;
     const server = this.#spawn(
       stoppedClock ? command.replace("cli/serve.ts", STOPPED_CLOCK) : command,
-      "--key keys/server.key --roster keys --benchmark server.csv --key-bits 1024 --json " +
+      `--key keys/server.key --roster keys --benchmark server.csv --key-bits ${keyBits} --json ` +
         `--port ${this.port} ${words}`,
     );
     this.port = Number((await server.stderr.seen(/^listening on ws:\/\/127.0.0.1:/)).split(":")[2]);
