@@ -31,7 +31,14 @@ export {
   type RunOptions,
   type RunProgress,
 } from "./lib/training/options.ts";
+export type { Budget } from "./lib/privacy/accountant.ts";
+export type { BudgetOptions } from "./lib/training/budget.ts";
 export { predict, type Prediction, type PredictOptions } from "./lib/training/predict.ts";
 export type { RunBeginning, RunEnding, ScoredRound } from "./lib/training/record.ts";
 export { train, type TrainedModel, type TrainOptions } from "./lib/training/train.ts";
-export type { TrainerFunction, TrainerOptions } from "./lib/training/trainer.ts";
+export type {
+  PrivacyShare,
+  TrainerFunction,
+  TrainerOptions,
+  TrainerResult,
+} from "./lib/training/trainer.ts";

@@ -3,7 +3,7 @@ import { CHOICES, DEFAULTS, RANGES } from "../training.ts";
 import * as network from "./network/options.ts";
 import * as cli from "./support/mod.ts";
 import { USER_TABLE_OPTIONS } from "./support/table_options.ts";
-import { commandOptions, TRAINER_OPTIONS } from "./support/training_options.ts";
+import { BUDGET_OPTIONS, commandOptions, TRAINER_OPTIONS } from "./support/training_options.ts";
 import { printJson } from "./support/training_output.ts";
 
 const minimum = (help: string, fallback: number): cli.Option<number> =>
@@ -17,6 +17,14 @@ const OPTIONS = {
   timeout: cli.withDefault(
     cli.seconds("how long the server may be silent or out of reach"),
     DEFAULTS.join.timeoutMs / 1000,
+  ),
+  ...BUDGET_OPTIONS,
+  ledger: cli.text(
+    "FILE",
+    "with --epsilon, what this data has spent in all runs (default: NAME.ledger.json beside the key)",
+  ),
+  strict: cli.flag(
+    "refuse every term that is weaker than the defaults, unless another option allows it",
   ),
   protocol: cli.choice(CHOICES.protocol, "refuse any other protocol"),
   measure: cli.choice(CHOICES.measure, "refuse any other measure"),
@@ -68,8 +76,8 @@ export function main(): Promise<never> {
       terms: { protocol, measure, graph },
       timeoutMs: 1000 * flags.timeout,
       onEnd(ending) {
-        const { name, schema, rounds, model } = ending;
-        if (flags.json) return printJson(schema, { rounds, model });
+        const { name, schema, rounds, model, privacy } = ending;
+        if (flags.json) return printJson(schema, { rounds, model, privacy });
         cli.print(describeModel(ending).join("\n"));
         if (flags.out !== undefined) return;
         cli.notify(

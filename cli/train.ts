@@ -10,7 +10,7 @@ import {
   withDefault,
 } from "./support/mod.ts";
 import { TABLE_OPTIONS } from "./support/table_options.ts";
-import { runOptions, TRAINING_OPTIONS } from "./support/training_options.ts";
+import { BUDGET_OPTIONS, runOptions, TRAINING_OPTIONS } from "./support/training_options.ts";
 import { runPrinter } from "./support/training_output.ts";
 
 /** A shorter run is not worth a warning. */
@@ -28,8 +28,11 @@ const OPTIONS = {
     RANGES.testRows,
   ),
   ...TRAINING_OPTIONS,
+  ...BUDGET_OPTIONS,
   keyBits: withDefault(integer("the size of each Paillier key"), DEFAULTS.train.keyBits),
-  seed: integer("make the split and keys repeatable (default: the system's randomness)"),
+  seed: integer(
+    "make the split, keys and noise repeatable, and so no secret (default: the system's randomness)",
+  ),
   workers: integer(
     "threads; 0 for the main one alone (default: one a core, but 0 for a huge table)",
     RANGES.workers,

@@ -4,7 +4,7 @@ import { projectPath } from "../lib/data/files.ts";
 import { encodeNpy, readNpy } from "../lib/data/npy.ts";
 import { Deployment, Hold } from "./network/testing.ts";
 import { Workspace } from "./support/testing.ts";
-import { reportIn, wordsOf } from "../lib/training/trainer.ts";
+import { reportIn, trainerOn, wordsOf } from "../lib/training/trainer.ts";
 import { runProgram } from "../lib/training/program.ts";
 
 const FILES = {
@@ -48,8 +48,19 @@ Deno.test("the last JSON line counts, among whatever else a trainer prints", () 
     '{"samples": 1}\n10%\r{"samples": 7, "loss": NaN, "metrics": {"f1": 0.5}}\ndone {\n';
   assert.deepEqual(reportIn(stdout), { samples: 7, metrics: ['loss "NaN"', "f1 0.5"] });
   assert.deepEqual(reportIn("epoch 1"), { samples: undefined, metrics: [] });
-  for (const samples of ["0", "2.5", '"7"', "null", "1e9"]) {
-    assert.throws(() => reportIn(`{"samples": ${samples}}`), /whole number from 1/);
+});
+
+Deno.test("a count of samples that is out of range fails the trainer", async () => {
+  for (const samples of [0, 1.5, "12", 1e7]) {
+    const log = [];
+    const training = trainerOn(
+      "a",
+      { trainer: (model) => ({ model, samples }) },
+      "user",
+      (line) => log.push(line),
+    );
+    await assert.rejects(training([0], {}), { code: "training" });
+    assert.match(log[0], /whole number from 1/);
   }
 });
 

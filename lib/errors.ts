@@ -35,6 +35,7 @@ export class Dropout extends Error {
  *
  * - `terms`: it does not accept what the server proposes.
  * - `attempts`: it has taken part in as many attempts as it allows.
+ * - `budget`: its privacy budget is spent.
  * - `input`: its data does not suit the run.
  * - `training`: its training failed or diverged.
  * - `bounds`: an honest value of its own is outside the run's bounds.
@@ -48,6 +49,7 @@ export class Dropout extends Error {
 export type RefusalCode =
   | "terms"
   | "attempts"
+  | "budget"
   | "input"
   | "training"
   | "bounds"

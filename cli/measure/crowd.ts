@@ -37,7 +37,7 @@ async function runShare(
       load: async () => (await readSamples(folder, identity.name)).data,
       // A measurement has nothing to protect, and sweeps down to the paper's key sizes.
       minimums: { keyBits: 0, users: 0, threshold: 0 },
-      exactTimes: true,
+      times: "exact",
       // One user speaks for all.
       log: (line) => identity.name === roster.users[0].name && notify(`${identity.name}: ${line}`),
     })

@@ -6,14 +6,7 @@ import config from "../../deno.json" with { type: "json" };
 import { projectPath } from "../../lib/data/files.ts";
 import { applyScaling, fitScaling } from "../../lib/data/scaling.ts";
 import type { Dataset, Model } from "../../lib/learning/dataset.ts";
-import {
-  levelOf,
-  moveBy,
-  scoreOf,
-  unitUpdate,
-  weigh,
-  yardstickOf,
-} from "../../lib/learning/gain.ts";
+import { levelOf, plainRound, yardstickOf } from "../../lib/learning/gain.ts";
 import { LOGISTIC } from "../../lib/learning/logistic.ts";
 import { referenceRound } from "../../lib/learning/reference.ts";
 import { DEFAULT_LEARNING } from "../../lib/learning/settings.ts";
@@ -218,26 +211,27 @@ export class Deployment implements AsyncDisposable {
 function gainRounds(): (start: Model, round: RoundSummary) => number[] {
   const standings = new Map<string, number>();
   return (start, round) => {
-    const yardstick = yardstickOf(LOGISTIC, start, standardised("server"), DEFAULT_LEARNING);
+    const train = (name: string): Model =>
+      LOGISTIC.train(start, standardised(name), DEFAULT_LEARNING);
+    const yardstick = yardstickOf(LOGISTIC, start, standardised("server"), train("server"));
     const users = round.users.filter(({ level }) => level !== null);
-    const updates = users.map(({ name, level, entropy }) => {
-      const trained = LOGISTIC.train(start, standardised(name), DEFAULT_LEARNING);
-      const update = unitUpdate(start, trained, yardstick.radius);
-      const levels = [-0.002, 0.002].map((noise) => levelOf(scoreOf(update, yardstick) + noise));
+    const plain = plainRound(
+      start,
+      yardstick,
+      users.map(({ name, level, absence }) => ({
+        trained: train(name),
+        level: level!,
+        samples: samplesOf(name).rows.length,
+        standing: standings.get(name) ?? 0,
+        summed: !absence,
+      })),
+    );
+    users.forEach(({ name, level, entropy }, i) => {
+      const levels = [-0.002, 0.002].map((noise) => levelOf(plain.scores[i] + noise));
       assert.ok(entropy === null && levels.includes(level!), `the level of ${name}`);
-      return update;
+      standings.set(name, plain.standings[i]);
     });
-    const omegas = weigh(users.map(({ name, level }) => ({
-      level: level!,
-      samples: samplesOf(name).rows.length,
-      standing: standings.get(name) ?? 0,
-    }))).map(({ weight, standing }, i) => {
-      standings.set(users[i].name, standing);
-      return users[i].status === "aggregated" ? weight : 0;
-    });
-    const total = omegas.reduce((sum, omega) => sum + omega);
-    const weights = omegas.filter(Boolean).map((omega) => omega / total);
-    return [...moveBy(start, yardstick.radius, updates, omegas), ...weights];
+    return [...plain.model, ...plain.weights.filter(Boolean)];
   };
 }
 

@@ -28,6 +28,17 @@ export const TRAINER_OPTIONS = {
   ),
 };
 
+export const BUDGET_OPTIONS = {
+  epsilon: number(
+    "make all that a user sends differentially private for each row; see docs/privacy.md",
+  ),
+  delta: number(`the δ that goes with --epsilon (default: ${DEFAULTS.delta.toExponential()})`),
+  maxRows: integer(
+    `with --epsilon, the most rows that a user's file may have (default: ${DEFAULTS.maxRows})`,
+    RANGES.maxRows,
+  ),
+};
+
 const { logistic, descent, alpha, loss, reduction } = DEFAULTS;
 
 const SETTING_OPTIONS = {

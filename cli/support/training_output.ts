@@ -25,8 +25,8 @@ export function runPrinter(
       if (json) notify(heading);
       else print(`\n${[heading, ...userTable(users)].join("\n  ")}`);
     },
-    onEnd({ schema, rounds, saved: { out, report } }): void {
-      if (json) printJson(schema, { rounds });
+    onEnd({ schema, rounds, privacy, saved: { out, report } }): void {
+      if (json) printJson(schema, { rounds, privacy });
       else if (out ?? report) print("");
       if (out) say(`Saved the model of round ${rounds.length} to ${out}.`);
       if (report) say(`Saved the report to ${report}.`);

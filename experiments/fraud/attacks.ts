@@ -9,7 +9,13 @@ import {
   falseMaskedModel,
   inflatedCount,
 } from "./cheats/false_values.ts";
-import { nearlyEqualWeights, twoRadii } from "./cheats/forged_weights.ts";
+import {
+  coarseGrid,
+  nearlyEqualWeights,
+  onOneGrid,
+  twoRadii,
+  twoScalings,
+} from "./cheats/forged_weights.ts";
 import { forgedPolynomial, forgedProduct } from "./cheats/forgeries.ts";
 import { badCiphertext, shortKey, smallFactor, squareFactor } from "./cheats/keys.ts";
 import {
@@ -63,9 +69,12 @@ const CATALOGUE: readonly (readonly [string, number, string, Planner])[] = [
   ["9c", 0, "server packs the user's model into a plausible E", packedModel],
   ["10a", 0, "server splits the exact sum of three models", splitSum],
   ["10b", 0, "server forges nearly equal weights", nearlyEqualWeights],
+  ["10c", 0, "server forges weights for users who train in float16", (scene) => coarseGrid(scene)],
   ["11", 1, "false level", falseLevel],
   ["12a", 0, "server tells users different radii", twoRadii],
   ["12b", 1, "update beyond the radius", ignoredRadius],
+  ["12c", 0, "server tells users different scalings", twoScalings(true)],
+  ["12d", 0, "server does so in the unsigned form, and users are not strict", twoScalings(false)],
   ["13", 1, "inflated count of samples", inflatedCount],
 ];
 
@@ -102,5 +111,5 @@ export async function runAttack(id: string, scene: Scene): Promise<Observation> 
   if (scene.users.length < usersFor(attack)) {
     throw new InputError(`attack ${id} needs ${usersFor(attack)} users, not ${scene.users.length}`);
   }
-  return await observe(attack.plan, scene);
+  return await observe(attack.plan, id === "10c" ? onOneGrid(scene) : scene);
 }

@@ -80,6 +80,7 @@ export function claims(rows: readonly FraudRow[]): Claim[] {
       holds: packed.length > 0 && packed.every(({ leak }) => leak !== undefined),
     }),
     ...claimsOnWeights(trials),
+    ...claimsOnGridsAndScalings(trials),
   ];
 }
 
@@ -127,5 +128,31 @@ function claimsOnWeights(trials: readonly Trial[]): Claim[] {
         criterion: `attacks 11 and 12b name the cheat, and each ${UNHARMED}`,
       },
     ),
+  ];
+}
+
+/** None, for results from before these attacks. */
+function claimsOnGridsAndScalings(trials: readonly Trial[]): Claim[] {
+  const of = (id: string): Trial[] => trials.filter(({ attack }) => attack.id === id);
+  if (["10c", "12c", "12d"].every((id) => of(id).length === 0)) return [];
+  const stopped = ({ outcome }: Trial): boolean => outcome === "stopped";
+  return [
+    judgeAll(of("10c").filter(({ protocol }) => protocol === "gain"), "stopped", stopped, {
+      id: "fraud-gain-grid",
+      claim: "Under gain, forged weights recover nothing from users who train in float16.",
+      criterion: "attack 10c recovers no value",
+    }),
+    judgeAll(of("12c"), "stopped", stopped, {
+      id: "fraud-scaling-signed",
+      claim: "Users who sign their scaling cannot be told different ones.",
+      criterion: "attack 12c recovers no value, under any weights",
+    }),
+    judgeAll(of("12d"), "leak", ({ leak }) => leak !== undefined, {
+      id: "fraud-scaling-unsigned",
+      shows: "leak",
+      claim:
+        "Where users accept the unsigned form of older releases, two scalings show one user's update.",
+      criterion: "attack 12d recovers values, under any weights",
+    }),
   ];
 }

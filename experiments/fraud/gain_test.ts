@@ -1,11 +1,15 @@
 import assert from "node:assert/strict";
 import * as fc from "fast-check";
 import { syntheticCredit } from "../../lib/data/synthetic.ts";
+import { unitUpdate } from "../../lib/learning/gain.ts";
 import { dot } from "../../lib/math/integers.ts";
 import { seededRandom } from "../../lib/math/random.ts";
 import { ATTACKS, runAttack, usersFor } from "./attacks.ts";
 import { splitter } from "./cheats/exact_sum.ts";
+import { coarseGrid, inHalfPrecision, onOneGrid, readGrid } from "./cheats/forged_weights.ts";
+import { topicOf } from "./cheats/watch.ts";
 import { sceneOf, SPLIT_SAMPLES } from "./run.ts";
+import { observe } from "./stage.ts";
 import { assertCaught, toyScene } from "./testing.ts";
 
 const underGain = (users = 4) => toyScene("hardened", users, { measure: "gain" });
@@ -42,6 +46,31 @@ Deno.test("users who were told different radii refuse each other's keys", async 
       0,
     ]);
   }
+});
+
+Deno.test("users who were told different scalings refuse each other's keys, if they sign them", async () => {
+  for (const scene of [toyScene("paper"), underGain()]) {
+    const [signed, unsigned] = [await runAttack("12c", scene), await runAttack("12d", scene)];
+    assert.deepEqual(signed.refusals, ["advertised keys are not signed for this round"]);
+    assert.deepEqual([signed.leak!.values, unsigned.leak!.values], [0, 1]);
+  }
+});
+
+Deno.test("forged weights would read a float16 update, but for the dither of its grid", async () => {
+  const scene = onOneGrid(sceneOf(syntheticCredit(1000, seededRandom(1)), "gain", 1));
+  function withoutDither({ users, omegas }) {
+    const { model, announced: [radius] } = topicOf(users[0]);
+    const updates = users.map(({ data, terms }) =>
+      unitUpdate(model, inHalfPrecision(model, data, terms.settings), radius)
+    );
+    const weighted = model.map((_, j) =>
+      dot(omegas, updates.map((update) => BigInt(Math.round(update[j] * 2 ** 43))))
+    );
+    return readGrid({ users, weighted });
+  }
+  const leakOf = async (read) =>
+    (await observe((settled) => coarseGrid(settled, read), scene)).leak!.values;
+  assert.deepEqual([await leakOf(withoutDither), await leakOf(readGrid)], [8, 0]);
 });
 
 Deno.test("an inflated count wins nearly all the weight, but under gain a bounded share", async () => {

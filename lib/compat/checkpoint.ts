@@ -3,7 +3,7 @@
  *
  * 1. Bans, the exposed sum, and each round's users and model.
  * 2. Levels, standings, departures, assigned weights and costs.
- * 3. Beside a user's status, its `absence`.
+ * 3. Beside a user's status, its `absence`; and the `pace` of users with a privacy budget.
  *
  * @module
  */

@@ -3,7 +3,8 @@
  *
  * 1. The paper's measure, on columns of numbers.
  * 2. `gain`, the learners, categories, and the audit.
- * 3. Each side states its edition, and a refusal has a code.
+ * 3. Each side states its edition, a refusal has a code, users sign the brief, and a user with a
+ *    privacy budget states its pace.
  *
  * The rest of the library speaks the newest edition alone. What it sends to an older party, and what
  * it gets from one, is translated here.
@@ -13,7 +14,7 @@
 import type { Schema } from "../data/schema.ts";
 import { isUsual } from "../data/table/labels.ts";
 import type { Refusal, RefusalCode } from "../errors.ts";
-import { encodeRefusal, peekFrame, refusalIn } from "../wire/frame.ts";
+import { encodeFrame, encodeRefusal, peekFrame, refusalIn } from "../wire/frame.ts";
 import { versionOneSchema } from "./schema.ts";
 
 /** The edition of the wire that this release speaks. It works with parties of every earlier one. */
@@ -50,6 +51,11 @@ export function editionIn(acknowledgement: Uint8Array): number {
   return acknowledgement.at(0) ?? UNSTATED_EDITION;
 }
 
+/** Whether a user of this edition can take part in a round whose context covers the brief. */
+export function signsBrief(userEdition: number = UNSTATED_EDITION): boolean {
+  return userEdition > UNSTATED_EDITION;
+}
+
 function refusalOf(reply: Uint8Array): Refusal | undefined {
   const frame = peekFrame(reply);
   try {
@@ -59,10 +65,16 @@ function refusalOf(reply: Uint8Array): Refusal | undefined {
   }
 }
 
+/** By exchange, the field that edition 3 added to its reply. */
+const ADDED_TO_REPLIES: Readonly<Record<string, string>> = { refusal: "code", register: "pace" };
+
 /** A user's reply as a server of this edition can read it. */
 export function replyFor(serverEdition: number, reply: Uint8Array): Uint8Array {
-  const refusal = serverEdition <= UNSTATED_EDITION && refusalOf(reply);
-  return refusal ? encodeRefusal(refusal.message) : reply;
+  const frame = serverEdition <= UNSTATED_EDITION && peekFrame(reply);
+  const added = frame && ADDED_TO_REPLIES[frame.exchange];
+  if (!added) return reply;
+  const { [added]: _, ...body } = frame.body as Record<string, unknown>;
+  return encodeFrame({ ...frame, body });
 }
 
 const LACKS_GAIN = [

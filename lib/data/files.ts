@@ -76,12 +76,16 @@ async function syncFolder(path: string): Promise<void> {
 
 /**
  * Writes all of `content` or leaves the old file, even if killed or cut from power. The file keeps
- * its mode, and missing folders are created.
+ * its mode, a new one gets `newMode`, and missing folders are created.
  */
-export async function writeFileAtomic(path: string, content: string | Uint8Array): Promise<void> {
+export async function writeFileAtomic(
+  path: string,
+  content: string | Uint8Array,
+  newMode?: number,
+): Promise<void> {
   const target = await Deno.realPath(path).catch(() => path); // Write through a symbolic link.
   const old = await Deno.stat(target).catch(() => undefined);
-  const mode = Deno.build.os === "windows" || !old?.mode ? undefined : old.mode & 0o777;
+  const mode = Deno.build.os === "windows" ? undefined : old?.mode ? old.mode & 0o777 : newMode;
   const [temporary, file] = await openTemporary(target, mode);
   try {
     try {

@@ -3,8 +3,9 @@ import { Abort, InputError } from "../errors.ts";
 import { learnerOf } from "../learning/built_in.ts";
 import { checkDataset } from "../learning/checks.ts";
 import type { Model } from "../learning/dataset.ts";
-import { type LocalData, Site } from "../learning/training.ts";
+import { type LocalData, type Pace, Site } from "../learning/training.ts";
 import { type Random, randomFrom } from "../math/random.ts";
+import { medianPace } from "../privacy/yardstick.ts";
 import type { Trained } from "../protocol/check.ts";
 import { Exposure } from "../protocol/exposure.ts";
 import { checkModel, checkNames } from "../protocol/inputs.ts";
@@ -18,6 +19,7 @@ import { Admission } from "../protocol/admission.ts";
 import type { Server } from "../protocol/state.ts";
 import { digestOfRoster, type RosterEntry, type Terms } from "../protocol/terms.ts";
 import { variantOf } from "../protocol/variants.ts";
+import { MIN_USERS } from "../secagg/rules.ts";
 import { type Directing, type Exit, RollCall } from "../wire/roll_call.ts";
 import {
   Conductor,
@@ -58,6 +60,8 @@ export interface FederationOptions extends Memory {
   readonly settings?: Partial<Settings>;
   /** How to reach each user. Not needed with a host that holds them. */
   readonly link?: (name: string) => Link;
+  /** The digest of what users were told before Setup, which they then sign in every round. */
+  readonly brief?: Uint8Array;
   readonly workers?: number;
   /** For experiments only. */
   readonly seed?: string | number;
@@ -83,6 +87,8 @@ export class Federation {
   /** Setup may run before the caller holds this object, so its bans are announced by the next round. */
   #setupUnsaved = false;
   #server: Server;
+  /** null if it is as announced; undefined before the coming round's first attempt. */
+  #pace: Pace | null | undefined;
 
   constructor(options: FederationOptions, host?: Host) {
     const { roster, link, seed, workers = defaultWorkers() } = options;
@@ -111,6 +117,7 @@ export class Federation {
       this.#indicesOf(banned),
       this.#byIndex(departures),
     );
+    this.#pace = options.pace;
     this.#onSavedChange = options.onSavedChange;
     this.#random = randomFrom(seed).fork("server");
     this.#server = {
@@ -128,6 +135,7 @@ export class Federation {
       model,
       standings: this.#byIndex(standings),
       exposure,
+      brief: options.brief,
       round: (options.completedRounds ?? 0) + 1,
     };
     host ??= createHost(workers, roster.length, (user) => link!(names[user]));
@@ -176,6 +184,7 @@ export class Federation {
       standings: this.#byName(standings),
       departures: this.#byName(this.#admission.departures),
       ...benchmarkModel && { benchmarkModel },
+      ...this.#pace !== undefined && { pace: this.#pace },
     };
   }
 
@@ -197,13 +206,28 @@ export class Federation {
   }
 
   /** Runs one round and moves the model on. Rejects with `Abort`, and keeps the model, if it cannot. */
-  async round(options: RoundOptions = {}): Promise<RoundReport> {
-    const [admission, { registrations, exposure, round }] = [this.#admission, this.#server];
+  async round(
+    options: RoundOptions & { readonly unsignedBrief?: boolean } = {},
+  ): Promise<RoundReport> {
+    const [admission, { terms, registrations, exposure, round, brief }] = [
+      this.#admission,
+      this.#server,
+    ];
     const dropouts = this.#byIndex(
       Object.entries(options.dropouts ?? {}).map(([name, point]) => [name, readDropout(point)]),
     );
     const wanted = new Set(this.#indicesOf(options.select ?? this.#names));
     const [roll, selected] = admission.openRoll(registrations, wanted, options.acceptExposure);
+    if (this.#pace === undefined && selected.length >= MIN_USERS) {
+      this.#pace = medianPace(
+        terms.settings,
+        selected.map((user) => registrations.get(user)!.pace),
+      ) ?? null;
+    }
+    const thisRound = {
+      pace: this.#pace ?? undefined,
+      brief: options.unsignedBrief ? undefined : brief,
+    };
     const meter = new Meter();
     let savedExposure = `${exposure.users}`;
     const beforeBatch = async (): Promise<void> => {
@@ -217,11 +241,12 @@ export class Federation {
     };
     try {
       const closed = await this.direct(
-        (server, random) => runRound(roll, server, selected, random),
+        (server, random) => runRound(roll, { ...server, ...thisRound }, selected, random),
         meter,
         { dropouts, beforeBatch },
       );
       exposure.end();
+      this.#pace = undefined;
       this.#server = nextRound(this.#server, closed);
       return { ...resultOf(closed, roll, this.#names), costs: meter.costs };
     } catch (error) {

@@ -1,7 +1,10 @@
 import { signingKeys } from "../crypto/signature.ts";
 import type { Model } from "../learning/dataset.ts";
 import { type LocalData, Site, type Training } from "../learning/training.ts";
-import { randomFrom } from "../math/random.ts";
+import { type Random, randomFrom } from "../math/random.ts";
+import type { Budget } from "../privacy/accountant.ts";
+import { Ledger } from "../privacy/ledger.ts";
+import { type Announcement, privateRows, PrivateSite } from "../privacy/site.ts";
 import { createUser, PROTOCOL_DIALOGUES, type UserOptions } from "../protocol/user.ts";
 import { createSummand, STANDALONE_ROUND, type Summand } from "../secagg/standalone.ts";
 import type { Party } from "../wire/party.ts";
@@ -24,11 +27,20 @@ export interface Task {
   readonly branch?: number;
 }
 
+/** A simulated user's budget, and what it is told of the run. */
+export interface Privacy extends Announcement {
+  readonly budget: Budget;
+}
+
 /** How to make a simulated user. */
 export type Recipe =
   & { readonly user: number; readonly seed: string | undefined }
   & (
-    | { readonly options: Omit<UserOptions, "site">; readonly data: LocalData }
+    | {
+      readonly options: Omit<UserOptions, "site">;
+      readonly data: LocalData;
+      readonly privacy?: Privacy;
+    }
     | { readonly summand: Omit<Summand, "identity">; readonly signingSecret: Uint8Array }
   );
 
@@ -98,9 +110,19 @@ export class LocalHost implements Host {
       const identity = signingKeys(recipe.signingSecret);
       return { party: createSummand({ ...recipe.summand, identity }, random) };
     }
-    const site = new Site(recipe.data);
+    const site = siteOf(recipe, random.fork("privacy"));
     return { site, party: this.createUser({ ...recipe.options, site, random }) };
   }
+}
+
+function siteOf({ data, privacy }: Extract<Recipe, { data: unknown }>, random: Random): Site {
+  if (!privacy || typeof data === "function") return new Site(data);
+  return new PrivateSite(
+    privateRows(data, random),
+    new Ledger(privacy.budget),
+    () => privacy,
+    random,
+  );
 }
 
 function partyIn(seat: Seat, branch: number | undefined): Party {

@@ -1,4 +1,5 @@
 import type { Model } from "../learning/dataset.ts";
+import type { Pace } from "../learning/training.ts";
 import type { Departures } from "../protocol/admission.ts";
 
 type ByName<Value> = readonly (readonly [name: string, value: Value])[];
@@ -15,6 +16,8 @@ export interface Memory {
   /** What the server's trainer gave for the coming round. Training again could change the radius. */
   readonly benchmarkModel?: Model;
   readonly departures?: ByName<Departures>;
+  /** The median user's at the first attempt at the coming round. It too sets the radius. */
+  readonly pace?: Pace | null;
 }
 
 /** Ends these users' pauses. Their counts stay, so the next departure brings a longer one. */

@@ -5,6 +5,9 @@ import { isOwn, learnerOf } from "../learning/built_in.ts";
 import { checkDataset } from "../learning/checks.ts";
 import type { Dataset, Model } from "../learning/dataset.ts";
 import { randomFrom } from "../math/random.ts";
+import { checkBudget } from "../privacy/accountant.ts";
+import { rowLengthOf } from "../privacy/plan.ts";
+import { type Announcement, demandGain } from "../privacy/site.ts";
 import type { Parties, Trained, UserData } from "../protocol/check.ts";
 import { checkNames, checkSizes } from "../protocol/inputs.ts";
 import { resolveSettings } from "../protocol/resolve.ts";
@@ -16,6 +19,8 @@ import type { Host } from "./host.ts";
 import type { Costs } from "./meter.ts";
 import { createHost, defaultWorkers } from "./pool.ts";
 
+const PLANNED_ROUNDS = 5;
+
 /** The parties of a simulation, and how to run it. */
 export interface SimulationOptions {
   /** The server's trusted samples. */
@@ -26,6 +31,8 @@ export interface SimulationOptions {
   readonly settings?: Partial<Settings>;
   /** The model to start from. By default the learner's first, which is zero but for a network. */
   readonly model?: Model;
+  /** The rounds over which a user with a budget spreads it; 5 by default. It refuses any more. */
+  readonly plannedRounds?: number;
   /** Makes every key and message repeatable, and so no secret. By default randomness is the system's. */
   readonly seed?: string | number;
   /** Threads to work on; 0 is the calling one. By default one a core, or 0 with your own code. */
@@ -67,6 +74,23 @@ export function userSeed(seed: string | number | undefined, user: number): strin
   return seed === undefined ? undefined : `${seed}/user/${user}`;
 }
 
+/** What users with a budget are told. It refuses a run in which they could not keep to one. */
+function announcementOf(
+  { benchmark, plannedRounds: rounds = PLANNED_ROUNDS }: AnySimulationOptions,
+  settings: Settings,
+): Announcement {
+  demandGain(settings);
+  if (isOwn(settings.learner)) {
+    throw new InputError(
+      "a privacy budget needs a built-in learner, whose gradient can be taken row by row",
+    );
+  }
+  if (!(Number.isInteger(rounds) && rounds >= 1)) {
+    throw new InputError("plannedRounds must be a whole number of at least 1");
+  }
+  return { rounds, rowLength: typeof benchmark === "function" ? 1 : rowLengthOf(benchmark.rows) };
+}
+
 /** {@link simulate} with the whole server exposed, and its users on `host` if that is given. */
 export async function simulateFederation(
   options: AnySimulationOptions,
@@ -91,17 +115,22 @@ export async function simulateFederation(
   try {
     const federation = new Federation({ ...options, roster }, host);
     const { terms } = federation;
-    for (const { name, data } of users) {
-      if (typeof data === "function") continue;
+    for (const { name, data, privacy } of users) {
+      // To refuse a user with a budget for having no rows would show that it has none.
+      if (typeof data === "function" || (privacy && data.rows?.length === 0)) continue;
       const owner = `user ${JSON.stringify(name)}`;
       checkDataset(data, learnerOf(settings), owner, terms.features);
       checkSizes(settings, sizesOf(terms, data.rows.length), owner);
     }
+    const announced = users.some(({ privacy }) => privacy)
+      ? announcementOf(options, settings)
+      : undefined;
     const minimums = { keyBits: 0, users: 0, threshold: 0 };
-    await host.admit(users.map(({ name, data }, user) => ({
+    await host.admit(users.map(({ name, data, privacy }, user) => ({
       user,
       seed: userSeed(seed, user),
       data,
+      privacy: privacy && { ...announced!, budget: checkBudget(privacy) },
       options: { name, signingSecret: secrets[user], roster, minimums, measure, learner },
     })));
     await federation.setup();

@@ -50,18 +50,17 @@ export interface Yardstick {
 
 /**
  * Measures the benchmark's loss around `model`, from which the round starts. `trained` is what the
- * server's training on its benchmark returned. Given a schedule instead, `learner` trains here.
+ * server's training on its benchmark returned. Without the rows, that alone is the guide.
  */
 export function yardstickOf(
   learner: Learner,
   model: Model,
-  benchmark: Dataset,
-  trained: Model | Schedule,
+  benchmark: Dataset | undefined,
+  trained: Model,
 ): Yardstick {
-  const own = "steps" in trained ? learner.train(model, benchmark, trained) : trained;
-  const step = addScaled(own, -1, model);
+  const step = addScaled(trained, -1, model);
   const radius = Math.max(RADIUS_IN_STEPS * norm(step), LEAST_RADIUS);
-  if (learner.curvature && model.length <= MAX_HESSIAN_PARAMETERS) {
+  if (benchmark && learner.curvature && model.length <= MAX_HESSIAN_PARAMETERS) {
     const { gradient, hessian } = learner.curvature(model, benchmark);
     const steepness = norm(gradient);
     const bend = hessian.map((row) => row.map((entry) => entry * radius / (2 * steepness)));

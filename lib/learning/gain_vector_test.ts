@@ -34,7 +34,12 @@ const MOVES = [[-0.45, 0], [-0.9, -1.2], [3, 0], [0, 0.15]];
 const UPDATES = [[-0.6, 0], [-0.6, -0.8], [1, 0], [0, 0.2]];
 
 Deno.test("worked round: updates are clipped to the radius", () => {
-  const { radius } = yardstickOf(LOGISTIC, START, BENCHMARK, SCHEDULE);
+  const { radius } = yardstickOf(
+    LOGISTIC,
+    START,
+    BENCHMARK,
+    LOGISTIC.train(START, BENCHMARK, SCHEDULE),
+  );
   assertClose(radius, RADIUS);
   const trained = MOVES.map((move) => move.map((entry, j) => START[j] + entry));
   assertClose(trained.map((model) => unitUpdate(START, model, radius)), UPDATES);
@@ -51,7 +56,12 @@ Deno.test("worked round: updates are clipped to the radius", () => {
 //   cy    −0.8    0.225                          −1.025     −8.2      −8, the lowest
 //   dee   −0.12   0.02025                        −0.14025   −1.122    −2
 Deno.test("worked round: scores and levels by the benchmark's gradient and Hessian", () => {
-  const yardstick = yardstickOf(LOGISTIC, START, BENCHMARK, SCHEDULE);
+  const yardstick = yardstickOf(
+    LOGISTIC,
+    START,
+    BENCHMARK,
+    LOGISTIC.train(START, BENCHMARK, SCHEDULE),
+  );
   assertClose(yardstick.slope, [-0.8, -0.6]);
   assertClose(yardstick.bend, [[0.225, 0.28125], [0.28125, 0.50625]]);
   const scores = UPDATES.map((update) => scoreOf(update, yardstick));
@@ -67,7 +77,12 @@ Deno.test("worked round: scores and levels by the benchmark's gradient and Hessi
 //   cy    −0.8    0.3        −1.1     −8.8      −8, the lowest
 //   dee   −0.12   0.012      −0.132   −1.056    −2
 Deno.test("worked round: scores and levels by the server's own step", () => {
-  const yardstick = yardstickOf({ ...LOGISTIC, curvature: undefined }, START, BENCHMARK, SCHEDULE);
+  const yardstick = yardstickOf(
+    { ...LOGISTIC, curvature: undefined },
+    START,
+    BENCHMARK,
+    LOGISTIC.train(START, BENCHMARK, SCHEDULE),
+  );
   assertClose(yardstick.radius, RADIUS);
   const scores = UPDATES.map((update) => scoreOf(update, yardstick));
   assertClose(scores, [0.372, 0.66, -1.1, -0.132]);

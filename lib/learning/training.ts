@@ -38,6 +38,19 @@ export class TrainingFailed extends Error {
 /** What a party brings: samples for the run's learner, or a training that keeps its samples to itself. */
 export type LocalData = Dataset | LocalTraining;
 
+/** How a user trains who adds noise. It follows from public values, so the server may know it. */
+export interface Pace extends Schedule {
+  /** The expected length of the noise in one round's model. */
+  readonly noise: number;
+}
+
+/** What a user says of itself at Setup. */
+export interface Introduction {
+  readonly samples: number;
+  /** Absent if it trains as announced. */
+  readonly pace?: Pace;
+}
+
 /** The part of a run's settings that training needs. */
 export function courseOf(
   { learner, steps, learningRate }: Omit<Course, "round">,
@@ -67,6 +80,14 @@ export class Site {
     this.data = typeof data === "function" ? undefined : data;
     this.samples = this.data?.rows.length ?? 1;
     this.#training = typeof data === "function" ? data : trainingOn(data);
+  }
+
+  /** For a model of so many parameters. A site that has to keep a record first gives a promise. */
+  introduce(
+    _course: Omit<Course, "round">,
+    _parameters: number,
+  ): Introduction | Promise<Introduction> {
+    return { samples: this.samples };
   }
 
   /**

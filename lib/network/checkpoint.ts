@@ -17,6 +17,7 @@ import type { Memory } from "../federation/memory.ts";
 import type { Dataset, Model } from "../learning/dataset.ts";
 import { type RoundSummary, summaryOf } from "../protocol/report.ts";
 import { sentForm, type Settings } from "../protocol/settings.ts";
+import { StatedPace } from "../protocol/setup.ts";
 import { count } from "../wire/exchange.ts";
 import { type ExitCode, STEPS } from "../wire/roll_call.ts";
 import type { NetworkCosts } from "./costs.ts";
@@ -52,6 +53,7 @@ const Content = v.object({
   standings: byName(v.number()),
   departures: byName(v.object({ count, pause: count })),
   benchmarkModel: v.optional(v.array(v.number())),
+  pace: v.optional(v.nullable(StatedPace)),
   rounds: v.array(v.object({
     users: v.array(v.object({
       name: v.string(),

@@ -20,6 +20,8 @@ const CHOICES = ["protocol", "measure", "graph"] as const;
 export interface Conditions extends Partial<Pick<SentSettings, typeof CHOICES[number]>> {
   /** By default {@link attemptsFor} the rounds that the server first announces, or the most possible. */
   readonly maxAttempts?: number;
+  /** Refuses a server that does not say how many rounds it runs. */
+  readonly roundsAnnounced?: boolean;
 }
 
 /** What a run is on, as one user has accepted it. */
@@ -28,6 +30,7 @@ export interface Agreement {
   /** undefined if the server does not say. */
   readonly rounds: number | undefined;
   readonly maxAttempts: number;
+  readonly benchmarkSamples: number;
 }
 
 /** Room for every round twice, for a restart by each user who may be corrupt, and for bad luck. */
@@ -71,6 +74,12 @@ export class Consent {
       throw new Refusal(
         "terms",
         `the ${choice} is ${settings[choice]}, and this user takes only ${wanted}`,
+      );
+    }
+    if (this.#conditions.roundsAnnounced && this.rounds === undefined) {
+      throw new Refusal(
+        "terms",
+        "the server does not say how many rounds it runs, and this user insists on that",
       );
     }
     this.#pin("offer", { ...sizes, ...settings });

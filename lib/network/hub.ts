@@ -29,6 +29,10 @@ export interface HubOptions {
   log(line: string): void;
 }
 
+export function welcomeOf({ roster, schema }: Pick<HubOptions, "roster" | "schema">): Welcome {
+  return { kind: "welcome", rosterDigest: rosterDigest(roster), edition: WIRE_EDITION, ...schema };
+}
+
 /** The server's connections: at most one for each user on the roster. */
 export class Hub {
   readonly #options: HubOptions;
@@ -44,12 +48,7 @@ export class Hub {
 
   private constructor(options: HubOptions) {
     this.#options = options;
-    this.#welcome = {
-      kind: "welcome",
-      rosterDigest: rosterDigest(options.roster),
-      edition: WIRE_EDITION,
-      ...options.schema,
-    };
+    this.#welcome = welcomeOf(options);
   }
 
   static async open(options: HubOptions): Promise<Hub> {
@@ -97,6 +96,11 @@ export class Hub {
     );
     for (const name of fresh) this.#enlisted.set(name, this.#sessions.get(name)!);
     return fresh;
+  }
+
+  /** The edition of the wire that an enlisted user speaks. */
+  editionOf(name: string): number | undefined {
+    return this.#enlisted.get(name)?.edition;
   }
 
   /** Carries a request to an enlisted user. Rejects with a `Dropout` if no reply comes. */

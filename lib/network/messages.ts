@@ -6,6 +6,7 @@
 
 import * as v from "valibot";
 import { schemaAsSent } from "../compat/wire.ts";
+import { digest } from "../crypto/hash.ts";
 import { type Schema, SCHEMA_FIELDS, schemaFault } from "../data/schema.ts";
 import { demand } from "../errors.ts";
 import { concatBytes } from "../math/bytes.ts";
@@ -33,16 +34,19 @@ const GREETING = {
   rounds: v.exactOptional(v.pipe(count, v.maxValue(MAX_ROUNDS))),
   /** The server's edition of the wire, from 3 on. */
   edition: v.exactOptional(count),
+  /** L, by which a user with a budget clips. From edition 3 on. */
+  rowLength: v.exactOptional(v.pipe(finite, v.gtValue(0))),
 };
 const SCHEMA = { ...SCHEMA_FIELDS, label: v.string() };
 
 const Welcome = v.pipe(
   v.object({ ...GREETING, ...SCHEMA, schema: v.optional(v.strictObject(SCHEMA)) }),
-  v.transform(({ kind, rosterDigest, rounds, edition, schema, ...plain }) => ({
+  v.transform(({ kind, rosterDigest, rounds, edition, rowLength, schema, ...plain }) => ({
     kind,
     rosterDigest,
     ...rounds !== undefined && { rounds },
     ...edition !== undefined && { edition },
+    ...rowLength !== undefined && { rowLength },
     ...schema ?? plain,
   })),
   v.check((welcome) => schemaFault(welcome) === undefined),
@@ -52,6 +56,16 @@ const Welcome = v.pipe(
 export function schemaIn(welcome: Welcome): Schema & { readonly label: string } {
   const ofSchema = Object.entries(welcome).filter(([field]) => !(field in GREETING));
   return Object.fromEntries(ofSchema) as Omit<Welcome, keyof typeof GREETING>;
+}
+
+/** The digest of all that a user reads in a welcome, which it signs in every round. */
+export function briefOf(received: Welcome): Uint8Array {
+  return digest("brief", JSON.stringify(received));
+}
+
+/** A welcome as users get it, with its fields in their order and nothing that goes without saying. */
+export function asReceived(welcome: Welcome): Welcome {
+  return decodeServerMessage(encodeServerMessage(welcome)) as Welcome;
 }
 
 function sentForm(welcome: Welcome): object {

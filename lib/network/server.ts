@@ -1,3 +1,4 @@
+import { signsBrief } from "../compat/wire.ts";
 import { abort } from "../errors.ts";
 import type { Link } from "../federation/converse.ts";
 import type { RoundResult } from "../protocol/report.ts";
@@ -28,6 +29,8 @@ export class RemoteServer {
   #hub!: Hub;
   #meter = new NetworkMeter();
   #first = true;
+  /** The users of the last round whose release cannot sign the brief. */
+  #older: readonly string[] = [];
 
   private constructor(options: RemoteServerOptions) {
     this.#options = options;
@@ -84,15 +87,29 @@ export class RemoteServer {
       log(`${name} did not finish Setup: ${reason}`);
       failures.set(name, reason);
     }
-    const ready = select.filter((name) => !failures.has(name)).length;
-    if (ready < minUsers) {
+    const ready = select.filter((name) => !failures.has(name));
+    if (ready.length < minUsers) {
       const [[name, reason]] = failures;
       abort(
         "too-few-users",
-        `only ${ready} of the ${minUsers} users that a round needs finished Setup (${name}: ${reason})`,
+        `only ${ready.length} of the ${minUsers} users that a round needs finished Setup (${name}: ${reason})`,
       );
     }
-    const report = await this.federation.round({ ...options, select });
+    const older = ready.filter((name) => !signsBrief(this.#hub.editionOf(name)));
+    if (older.length > 0 && this.#options.brief && `${older}` !== `${this.#older}`) {
+      log(
+        `warning: ${
+          older.join(", ")
+        } cannot sign the columns and scaling until upgraded, so no user ` +
+          "does in a round with them. Users are warned of that, and those with --strict leave",
+      );
+    }
+    this.#older = older;
+    const report = await this.federation.round({
+      ...options,
+      select,
+      unsignedBrief: older.length > 0,
+    });
     const costs = this.#meter.complete({
       ...this.#first && this.federation.setupCosts,
       ...report.costs,

@@ -10,28 +10,37 @@ import type { Keyed } from "../protocol/state.ts";
 import { createUser } from "../protocol/user.ts";
 import { advertise } from "../secagg/keys.ts";
 import { enrol, type Enrolled, type Invitation } from "../secagg/ring.ts";
+import { count } from "../wire/exchange.ts";
 import { encodeRefusal, type Frame, peekFrame } from "../wire/frame.ts";
 import { unpackUsers } from "../wire/packing.ts";
 import { attend, type AttendOptions, type Handler } from "./attend.ts";
 import { type Agreement, type Conditions, Consent } from "./consent.ts";
-import type { Welcome } from "./messages.ts";
+import { briefOf, type Welcome } from "./messages.ts";
 
 export interface RemoteUserOptions extends Omit<AttendOptions, "prepare" | "leave"> {
-  /** The user's samples, in the server's columns and scaling, or its own training. Called once. */
-  load(welcome: Welcome): LocalData | Promise<LocalData>;
+  /** The user's samples in the server's columns and scaling, its own training, or its site. Called once. */
+  load(welcome: Welcome): LocalData | Site | Promise<LocalData | Site>;
+  /** Told of each connection's welcome. Only its number of rounds can differ from the first. */
+  onWelcome?(welcome: Welcome): void;
   /** The least that this user accepts. */
   readonly minimums: {
     readonly keyBits: number;
     readonly users: number;
     readonly threshold: number;
+    readonly signedBrief?: boolean;
   };
-  /** Otherwise times are rounded to milliseconds, to give the server no finer clock on BigInt. */
-  readonly exactTimes?: boolean;
+  /**
+   * How the user states its computing time. By default it is rounded to milliseconds, to give the
+   * server no finer clock on BigInt. Even that shows the number of rows, so with a budget it is 0.
+   */
+  readonly times?: keyof typeof STATED_TIME;
   readonly conditions?: Conditions;
   /** Told once, before anything is uploaded. */
   onTerms?(agreement: Agreement): void;
   /** Told of each round that this user enters. */
-  onRound?(round: { readonly measure: string; readonly users: number }): void;
+  onRound?(
+    round: { readonly measure: string; readonly users: number; readonly briefSigned: boolean },
+  ): void;
   /** The way in for tests that delay or spoil an honest user's replies. */
   wrap?(handle: Handler): Handler;
 }
@@ -39,7 +48,17 @@ export interface RemoteUserOptions extends Omit<AttendOptions, "prepare" | "leav
 /** The dialogues in which the server states its terms. Who refuses those has no reason to stay. */
 const TERMS = [register.name, enrol.name];
 
-const Offer = v.looseObject({ settings: SettingsSchema });
+const Offer = v.looseObject({ settings: SettingsSchema, benchmarkSamples: count });
+
+const STATED_TIME = {
+  exact: (ms: number): number => ms,
+  rounded: Math.round,
+  none: (): number => 0,
+};
+
+function asSite(loaded: LocalData | Site): Site {
+  return loaded instanceof Site ? loaded : new Site(loaded);
+}
 
 /** What a user knows, as far as its log speaks of it. */
 type Known = Keyed & Enrolled & Judged & { readonly omega: bigint };
@@ -66,7 +85,8 @@ export async function runRemoteUser(options: RemoteUserOptions): ReturnType<type
       consent.toOffer(offer.output);
       if (agreement) return;
       const { rounds, maxAttempts } = consent;
-      options.onTerms?.(agreement = { settings: offer.output.settings, rounds, maxAttempts });
+      const { settings, benchmarkSamples } = offer.output;
+      options.onTerms?.(agreement = { settings, rounds, maxAttempts, benchmarkSamples });
     } else if (dialogue === advertise.name && invitation && consent.toAttempt(invitation)) {
       log(
         `warning: ${round()} is being repeated, and every attempt tells the server more ` +
@@ -86,23 +106,31 @@ export async function runRemoteUser(options: RemoteUserOptions): ReturnType<type
     invitation = known.invitation;
     const users = unpackUsers(invitation.selected).length;
     log(`${round()} has begun, with ${users} users`);
-    options.onRound?.({ measure: agreement!.settings.measure, users });
+    options.onRound?.({
+      measure: agreement!.settings.measure,
+      users,
+      briefSigned: invitation.brief !== undefined,
+    });
   }
 
   async function prepare(welcome: Welcome): Promise<Handler> {
     consent.toWelcome(welcome);
+    options.onWelcome?.(welcome);
+    // One for all connections, so that a repeated round sums the same model.
+    site ??= asSite(await options.load(welcome));
     let frame: Frame | undefined;
     const user = createUser({
       name,
       signingSecret,
-      // One for all connections, so that a repeated round sums the same model.
-      site: site ??= new Site(await options.load(welcome)),
+      site,
+      brief: briefOf(welcome),
       roster: roster.users,
       minimums,
       onFinished,
       onRefusal(refusal) {
-        if (TERMS.includes(frame?.dialogue ?? "")) leave.abort(refusal);
-        else log(`refused to go on with this round: ${refusal.message}`);
+        if (TERMS.includes(frame?.dialogue ?? "") || refusal.code === "budget") {
+          leave.abort(refusal);
+        } else log(`refused to go on with this round: ${refusal.message}`);
       },
     });
     return wrap(async (request) => {
@@ -117,15 +145,18 @@ export async function runRemoteUser(options: RemoteUserOptions): ReturnType<type
       const before = user.busyMs();
       const reply = await user.handle(request);
       const ms = user.busyMs() - before;
-      return { reply, ms: options.exactTimes ? ms : Math.round(ms) };
+      return { reply, ms: STATED_TIME[options.times ?? "rounded"](ms) };
     });
   }
 
   try {
     return await attend({ ...options, prepare, leave: leave.signal });
   } catch (error) {
-    throw error instanceof Refusal
-      ? new RunError(error.code, `refused the server's terms: ${error.message}`)
-      : error;
+    if (!(error instanceof Refusal)) throw error;
+    const ofServer = error.code !== "attempts" && error.code !== "budget";
+    throw new RunError(
+      error.code,
+      `${ofServer ? "refused the server's terms: " : ""}${error.message}`,
+    );
   }
 }

@@ -8,6 +8,7 @@ import { builtInLearner } from "../learning/built_in.ts";
 import type { Dataset, Model } from "../learning/dataset.ts";
 import { type Yardstick, yardstickOf } from "../learning/gain.ts";
 import type { Schedule } from "../learning/learner.ts";
+import type { Pace } from "../learning/training.ts";
 import { median } from "../learning/vectors.ts";
 import { noiseLength, planOf, type PrivateLearner, type PrivateRound } from "./plan.ts";
 
@@ -38,7 +39,28 @@ export function medianSchedule(schedules: readonly Schedule[]): Schedule {
   return { steps, learningRate };
 }
 
-/** A round's yardstick. `users` has each user's terms, or `undefined` for one without a budget. */
+/** What a user with a budget tells the server of its training. */
+export function paceOf(
+  learner: PrivateLearner,
+  parameters: number,
+  announced: Schedule,
+  round: PrivateRound,
+): Pace {
+  const { steps, learningRate } = planOf(learner, parameters, announced, round);
+  return { steps, learningRate, noise: noiseLength(learner, parameters, announced, round) };
+}
+
+/** The median of users' paces, where one without a budget has none. Nothing if that is as announced. */
+export function medianPace(
+  announced: Schedule,
+  paces: readonly (Pace | undefined)[],
+): Pace | undefined {
+  const noise = median(paces.map((pace) => pace?.noise ?? 0));
+  if (!(noise > 0)) return undefined;
+  return { ...medianSchedule(paces.map((pace) => pace ?? announced)), noise };
+}
+
+/** A round's yardstick in the clear. `users` has each user's terms, or `undefined` for one without a budget. */
 export function yardstickUnderNoise(
   learner: PrivateLearner,
   model: Model,
@@ -47,8 +69,8 @@ export function yardstickUnderNoise(
   users: readonly (PrivateRound | undefined)[],
 ): Yardstick {
   const { length } = model;
-  const plans = users.map((user) => user ? planOf(learner, length, announced, user) : announced);
-  const noises = users.map((user) => user ? noiseLength(learner, length, announced, user) : 0);
-  const yardstick = yardstickOf(builtInLearner(learner), model, benchmark, medianSchedule(plans));
-  return widened(yardstick, median(noises));
+  const paces = users.map((user) => user && paceOf(learner, length, announced, user));
+  const pace = medianPace(announced, paces) ?? { ...announced, noise: 0 };
+  const own = builtInLearner(learner);
+  return widened(yardstickOf(own, model, benchmark, own.train(model, benchmark, pace)), pace.noise);
 }

@@ -28,7 +28,7 @@ Deno.test("the server goes by the median user, whatever a minority states", () =
   const among = (...users) => yardstickUnderNoise(description, start, benchmark, schedule, users);
   const usual = { rho: 0.01, rounds: 5, samples: 500, rowLength: 2 };
   const odd = { ...usual, rho: 1e-12, samples: 20 };
-  const plain = yardstickOf(learner, start, benchmark, schedule);
+  const plain = yardstickOf(learner, start, benchmark, learner.train(start, benchmark, schedule));
   assert.deepEqual(among(undefined, odd, undefined), plain);
   assert.deepEqual(among(usual, odd, usual), among(usual, usual, usual));
   assert.notDeepEqual(among(usual, usual, undefined), plain);

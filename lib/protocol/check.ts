@@ -16,6 +16,11 @@ export interface UserData {
   readonly name: string;
   /** Standardised like the benchmark. */
   readonly data: Dataset;
+  /**
+   * Makes all that this user sends differentially private for each of its rows. `delta` is 10⁻⁵ by
+   * default. It needs the measure `gain` and a built-in learner, and is void under a `seed`.
+   */
+  readonly privacy?: { readonly epsilon: number; readonly delta?: number };
 }
 
 /** All that went into a round, in the clear. Only a simulation has this. */
@@ -43,7 +48,7 @@ export interface Trained {
 /** Parties of which any may have a training of its own in place of samples. */
 export interface Parties {
   readonly benchmark: LocalData;
-  readonly users: readonly { readonly name: string; readonly data: LocalData }[];
+  readonly users: readonly (Omit<UserData, "data"> & { readonly data: LocalData })[];
 }
 
 type AnyRoundInputs = Omit<RoundInputs, keyof Parties> & Parties;
@@ -55,26 +60,32 @@ export function errorsAgainstReference(
 ): Record<string, number> {
   const { globalModel, trained } = inputs;
   const settings = resolveSettings(inputs.settings);
-  function inTheClear(local: LocalData, returned: Training | undefined): PlainParty {
+  function inTheClear(
+    { data: local, privacy }: Omit<Parties["users"][number], "name">,
+    returned: Training | undefined,
+  ): PlainParty {
     const { data } = new Site(local);
     const again = (): Training => {
-      if (!data) throw new InputError("the check needs what each trainer returned: pass `trained`");
+      if (!data || privacy) {
+        throw new InputError("a trainer's or a private training cannot be redone: pass `trained`");
+      }
       const model = learnerOf(settings).train(globalModel, data, courseOf(settings, result.round));
       return { model, samples: data.rows.length };
     };
     return { data, training: () => returned ?? again() };
   }
-  const dataOf = new Map(inputs.users.map(({ name, data }) => [name, data]));
+  const userNamed = new Map(inputs.users.map((user) => [user.name, user]));
   const judged = result.users.filter(({ entropy, level }) => (entropy ?? level) !== undefined);
   return weightingOf(settings).errorsOf({
-    server: inTheClear(inputs.benchmark, trained?.server),
+    server: inTheClear({ data: inputs.benchmark }, trained?.server),
     globalModel,
     users: judged.map((user) => ({
       ...user,
-      ...inTheClear(dataOf.get(user.name)!, trained?.users.get(user.name)),
+      ...inTheClear(userNamed.get(user.name)!, trained?.users.get(user.name)),
       summed: result.sets.U6.includes(user.name),
     })),
     weightsKept: result.weightsKept ?? false,
+    noise: result.noise ?? 0,
     model: result.model,
   });
 }

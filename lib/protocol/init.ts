@@ -74,10 +74,11 @@ export function* init(
   random: Random,
 ): Directing<AfterInit> {
   yield* roll.enter("Init");
-  const { terms, signingKeys, registrations, round, site, model } = server;
+  const { terms, signingKeys, registrations, round, site, model, brief, pace } = server;
   const { announced, prepared } = yield* weightingOf(terms.settings).open({
     model,
     benchmark: site.data,
+    noise: pace?.noise ?? 0,
     train: () =>
       trainFor(
         server,
@@ -95,6 +96,7 @@ export function* init(
     round,
     selected,
     topic: carrierOf(terms).announce(topic),
+    brief,
   });
   const length = rules.length + Number(rules.accountable);
   const masks = yield* roll.withEach(

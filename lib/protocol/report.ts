@@ -59,6 +59,8 @@ export interface RoundResult {
   readonly culprits: readonly Culprit[];
   /** Set if the round repeats a sum that was being unmasked, and so keeps that sum's weights. */
   readonly weightsKept?: true;
+  /** If the median user has a privacy budget, the length of the noise that it says it adds. */
+  readonly noise?: number;
 }
 
 /** A round as `--json` prints it and a checkpoint keeps it. */
@@ -138,5 +140,6 @@ export function resultOf(state: AfterWAgg, roll: RollCall, names: readonly strin
     },
     culprits: culpritsOf(roll, names),
     ...state.weightsKept && { weightsKept: true },
+    ...state.pace && { noise: state.pace.noise },
   };
 }

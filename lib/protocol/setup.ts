@@ -13,18 +13,27 @@ import { demand, Refusal } from "../errors.ts";
 import { learnerOf } from "../learning/built_in.ts";
 import { checkDataset } from "../learning/checks.ts";
 import { MAX_SAMPLES } from "../learning/limits.ts";
+import type { Pace } from "../learning/training.ts";
 import { equalBytes, fromBytes, packIntegers, toBytes } from "../math/bytes.ts";
 import { insist } from "../secagg/ring.ts";
 import type { Dialogue } from "../wire/dialogue.ts";
 import { ask, bytes, bytesOf, count, exchange, hear } from "../wire/exchange.ts";
 import { unpackUnsigned } from "../wire/packing.ts";
 import type { Directing, RollCall } from "../wire/roll_call.ts";
+import { wait } from "../wire/waiting.ts";
 import { checkSizes } from "./inputs.ts";
 import { weightingOf } from "./measures.ts";
 import { resolveSettings } from "./resolve.ts";
 import { sentForm, type Settings, SettingsSchema } from "./settings.ts";
 import type { Keyed, Newcomer, Registration } from "./state.ts";
 import { parametersOf, rulesOf, sizesOf, type Terms } from "./terms.ts";
+
+/** Only the median counts, so a lie by a minority changes little. */
+export const StatedPace: v.GenericSchema<unknown, Pace> = v.strictObject({
+  steps: v.pipe(count, v.minValue(1)),
+  learningRate: v.pipe(v.number(), v.finite(), v.minValue(0)),
+  noise: v.pipe(v.number(), v.finite(), v.minValue(0)),
+});
 
 const Register = exchange("register", {
   settings: SettingsSchema,
@@ -33,7 +42,13 @@ const Register = exchange("register", {
   benchmarkSamples: count,
   roster: bytesOf(DIGEST_BYTES),
   nonce: bytesOf(DIGEST_BYTES),
-}, { modulus: bytes, keyProof: bytes, samples: count, upload: bytes });
+}, {
+  modulus: bytes,
+  keyProof: bytes,
+  samples: count,
+  upload: bytes,
+  pace: v.exactOptional(StatedPace),
+});
 
 export function keyContext(terms: Terms, user: number): Uint8Array {
   return digest("key owner", rulesOf(terms).run, user);
@@ -43,7 +58,7 @@ export const register: Dialogue<{ terms: Terms; user: number }, Registration, Ne
   name: "register",
   *server({ terms, user }) {
     const { settings } = terms;
-    const { modulus, keyProof, samples, upload } = yield* ask(Register, {
+    const { modulus, keyProof, samples, upload, pace } = yield* ask(Register, {
       ...terms,
       settings: sentForm(settings),
     });
@@ -53,9 +68,13 @@ export const register: Dialogue<{ terms: Terms; user: number }, Registration, Ne
     verifyKey(key, settings.keyBits, roots, keyContext(terms, user));
     demand(samples >= 1 && samples <= MAX_SAMPLES, "its number of samples is out of range");
     key.unpack(upload, weightingOf(settings).uploadLength(sizesOf(terms, samples)));
-    return { n: key.n, samples, upload };
+    demand(
+      !pace || (pace.steps <= settings.steps && pace.learningRate <= settings.learningRate),
+      "it says that it trains further than was announced",
+    );
+    return { n: key.n, samples, upload, pace };
   },
-  *user({ index, site: { data, samples }, rosterDigest, minimums, measure, learner }, random) {
+  *user({ index, site, rosterDigest, minimums, measure, learner }, random) {
     const [offer, reply] = yield* hear(Register);
     if (!equalBytes(offer.roster, rosterDigest)) {
       throw new Refusal("terms", "the server's roster differs from this user's copy");
@@ -80,11 +99,13 @@ export const register: Dialogue<{ terms: Terms; user: number }, Registration, Ne
       offer.benchmarkSamples >= 1 && offer.benchmarkSamples <= MAX_SAMPLES,
       "the benchmark's size is out of range",
     );
-    if (data) checkDataset(data, learnerOf(settings), "this user", terms.features);
+    if (site.data) checkDataset(site.data, learnerOf(settings), "this user", terms.features);
     if (learnerOf(settings).initial(terms.features).length !== parametersOf(terms)) {
       throw new Refusal("terms", "the server's model has another length than this user's");
     }
-    checkSizes(settings, sizesOf(terms, samples), "this user");
+    checkSizes(settings, sizesOf(terms, site.samples), "this user");
+    const plain = weightingOf(settings).upload(site.data);
+    const { samples, pace } = yield* wait(() => site.introduce(settings, parametersOf(terms)));
 
     const key = generateKey(settings.keyBits, random);
     const { n, width } = key.publicKey;
@@ -92,7 +113,8 @@ export const register: Dialogue<{ terms: Terms; user: number }, Registration, Ne
       modulus: toBytes(n, width),
       keyProof: packIntegers(proveKey(key, keyContext(terms, index)), width),
       samples,
-      upload: key.encryptPacked(weightingOf(settings).upload(data), random),
+      upload: key.encryptPacked(plain, random),
+      ...pace && { pace },
     });
     return { terms, rules: rulesOf(terms), key };
   },

@@ -4,7 +4,13 @@
  * @module
  */
 import type { SecretKey } from "../crypto/secret_key.ts";
-import { courseOf, type Site, type Training, TrainingFailed } from "../learning/training.ts";
+import {
+  courseOf,
+  type Pace,
+  type Site,
+  type Training,
+  TrainingFailed,
+} from "../learning/training.ts";
 import type { Measure } from "../weighting/entropy/linear.ts";
 import type { Model } from "../learning/dataset.ts";
 import type { Learner } from "../learning/learner.ts";
@@ -40,6 +46,8 @@ export interface Registration {
   readonly samples: number;
   /** The checked ciphertexts of the measure's upload. */
   readonly upload: Uint8Array;
+  /** How it says that it trains, if not as announced. */
+  readonly pace?: Pace;
 }
 
 /** The server between rounds. */
@@ -53,19 +61,23 @@ export interface Server {
   /** What the weighting remembers of each user. */
   readonly standings: ReadonlyMap<number, number>;
   readonly exposure: Exposure;
+  /** The digest of what users were told before Setup, if they are to sign it. */
+  readonly brief?: Uint8Array;
+  /** The median user's in the coming round, if users with a budget make it other than announced. */
+  readonly pace?: Pace;
   /** The number of the coming round, from 1. */
   readonly round: number;
 }
 
 /** A party's training in a round. If it fails, `giveUp` is thrown in place of the private cause. */
 export function* trainFor(
-  { site, terms }: Pick<Server, "site" | "terms">,
+  { site, terms, pace }: Pick<Server, "site" | "terms" | "pace">,
   model: Model,
   round: number,
   giveUp: () => Error,
 ): Waiting<Training> {
   try {
-    return yield* wait(() => site.train(model, courseOf(terms.settings, round)));
+    return yield* wait(() => site.train(model, courseOf({ ...terms.settings, ...pace }, round)));
   } catch (error) {
     throw error instanceof TrainingFailed ? giveUp() : error;
   }

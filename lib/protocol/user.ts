@@ -47,6 +47,7 @@ export interface UserOptions extends Listeners<object> {
   /** The user's own copy, in the server's order. */
   readonly roster: readonly RosterEntry[];
   readonly minimums: Newcomer["minimums"];
+  readonly brief?: Uint8Array;
   readonly measure?: Measure;
   readonly learner?: Learner;
   readonly random?: Random;
@@ -63,7 +64,7 @@ export function userScript({ rules }: Partial<Keyed>, last: string | undefined):
 }
 
 export function newcomer(options: UserOptions): Newcomer {
-  const { name, site, roster, minimums, measure, learner } = options;
+  const { name, site, roster, minimums, brief, measure, learner } = options;
   const index = roster.findIndex((entry) => entry.name === name);
   const identity = signingKeys(options.signingSecret);
   if (index < 0 || !equalBytes(identity.public, roster[index].signingKey)) {
@@ -77,6 +78,7 @@ export function newcomer(options: UserOptions): Newcomer {
     rosterDigest: digestOfRoster(roster),
     site,
     minimums,
+    brief,
     measure,
     learner,
   };

@@ -24,6 +24,7 @@ export interface Opening {
   /** In rising order. */
   readonly selected: readonly number[];
   readonly topic: Uint8Array;
+  readonly brief?: Uint8Array;
 }
 
 /** What the server knows once shares are dealt. None of it is secret from anyone. */
@@ -60,9 +61,9 @@ export function parcelsFor(
 }
 
 export function* dealMasks(roll: RollCall, opening: Opening): Directing<Dealing> {
-  const { rules, signingKeys, round, selected, topic } = opening;
+  const { rules, signingKeys, round, selected, topic, brief } = opening;
   const quorum = quorumOf(selected.length);
-  const invitation = { round, selected: packUsers(selected), topic };
+  const invitation = { round, selected: packUsers(selected), topic, ...brief && { brief } };
   const committed = yield* roll.withEach(enrol, selected, () => invitation);
   roll.require(committed, quorum);
 

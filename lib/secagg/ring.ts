@@ -5,6 +5,7 @@
  *
  * @module
  */
+import * as v from "valibot";
 import { digest, DIGEST_BYTES } from "../crypto/hash.ts";
 import { demand, Refusal } from "../errors.ts";
 import { concatBytes, equalBytes } from "../math/bytes.ts";
@@ -12,12 +13,17 @@ import type { Dialogue } from "../wire/dialogue.ts";
 import { ask, bytes, bytesOf, count, exchange, hear } from "../wire/exchange.ts";
 import { unpackByUser, unpackUsers } from "../wire/packing.ts";
 import { Graph } from "./graph.ts";
-import { type Member, MIN_USERS, type Rules, shapeOf } from "./rules.ts";
+import { type Member, MIN_USERS, type Minimums, type Rules, shapeOf } from "./rules.ts";
 import type { GraphShape } from "./thresholds.ts";
 
 const NONCE_BYTES = 16;
 
-const Enrol = exchange("enrol", { round: count, selected: bytes, topic: bytes }, {
+const Enrol = exchange("enrol", {
+  round: count,
+  selected: bytes,
+  topic: bytes,
+  brief: v.exactOptional(bytesOf(DIGEST_BYTES)),
+}, {
   commitment: bytesOf(DIGEST_BYTES),
 });
 const Reveal = exchange("reveal", { commitments: bytesOf(DIGEST_BYTES) }, {
@@ -30,6 +36,8 @@ export interface Invitation {
   readonly selected: Uint8Array;
   /** Anything else that all must see alike: the global model. */
   readonly topic: Uint8Array;
+  /** The digest of what users were told before Setup, if this round's context covers that. */
+  readonly brief?: Uint8Array;
 }
 
 export interface Enrolled {
@@ -61,7 +69,7 @@ export const enrol: Dialogue<Invitation, Uint8Array, Member, Enrolled> = {
   *server(invitation) {
     return (yield* ask(Enrol, invitation)).commitment;
   },
-  *user({ index, signingKeys, rules, minimums }, random) {
+  *user({ index, signingKeys, rules, minimums, brief }, random) {
     const [invitation, reply] = yield* hear(Enrol);
     const selected = unpackUsers(invitation.selected);
     demand(selected.includes(index), "this user is not among the selected");
@@ -76,11 +84,34 @@ export const enrol: Dialogue<Invitation, Uint8Array, Member, Enrolled> = {
       insist("corrupt fraction", rules.corruptFraction, minimums.corruptFraction ?? 0);
       insist("dropout fraction", rules.dropoutFraction, minimums.dropoutFraction ?? 0);
     }
+    checkBrief(invitation.brief, brief, minimums);
     const nonce = random.bytes(NONCE_BYTES);
     yield* reply({ commitment: commitmentOf(index, nonce) });
     return { invitation, shape, nonce };
   },
 };
+
+/**
+ * A server that gave all users but one a huge scaling would shrink their updates away, and read the
+ * last from the sum. So each user signs only the brief that it was given itself.
+ */
+function checkBrief(
+  signed: Uint8Array | undefined,
+  own: Uint8Array | undefined,
+  { signedBrief }: Minimums,
+): void {
+  if (signed) {
+    demand(
+      own && equalBytes(signed, own),
+      "the round is on other columns or scaling than this user was told",
+    );
+  } else if (signedBrief) {
+    throw new Refusal(
+      "terms",
+      "users do not sign the columns and scaling in this round, and this user insists on that",
+    );
+  }
+}
 
 export function insist(what: string, offered: number, least: number): void {
   if (offered < least) {
@@ -113,11 +144,19 @@ export const reveal: Dialogue<RevealInput, Uint8Array, Enrolled, Revealed> = {
 
 export function placeOnRing(
   rules: Rules,
-  { round, selected, topic }: Invitation,
+  { round, selected, topic, brief }: Invitation,
   shape: GraphShape,
   nonces: Uint8Array,
 ): Placed {
-  const context = digest("round context", rules.run, round, selected, topic, nonces);
+  const context = digest(
+    "round context",
+    rules.run,
+    round,
+    selected,
+    topic,
+    nonces,
+    ...brief ? [brief] : [],
+  );
   return { context, graph: new Graph(unpackUsers(selected), shape, context) };
 }
 

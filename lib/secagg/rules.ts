@@ -33,6 +33,8 @@ export interface Minimums {
   readonly threshold: number;
   readonly corruptFraction?: number;
   readonly dropoutFraction?: number;
+  /** Refuses a round whose context leaves the brief out. */
+  readonly signedBrief?: boolean;
 }
 
 /** What a user brings to every round. Users are known by their place in the roster. */
@@ -43,6 +45,8 @@ export interface Member {
   readonly signingKeys: readonly Uint8Array[];
   readonly rules: Rules;
   readonly minimums: Minimums;
+  /** The digest of what this user was told before Setup: columns, scaling, labels and the like. */
+  readonly brief?: Uint8Array;
 }
 
 export function shapeOf(users: number, settings: GraphSettings): GraphShape {

@@ -6,6 +6,7 @@ import { codingOf } from "../data/schema.ts";
 import { classNames } from "../data/table/labels.ts";
 import { quote } from "../data/table/messages.ts";
 import {
+  type ApartOptions,
   encodeTable,
   readCodedTable,
   readMatchingTable,
@@ -14,13 +15,15 @@ import {
 import { Problems } from "../data/table/problems.ts";
 import { InputError } from "../errors.ts";
 import type { Dataset } from "../learning/dataset.ts";
-import type { LocalData, LocalTraining } from "../learning/training.ts";
+import type { LocalTraining } from "../learning/training.ts";
 import { type Random, seededRandom } from "../math/random.ts";
+import type { Parties } from "../protocol/check.ts";
 import { DEFAULTS, RANGES } from "./options.ts";
 import {
   loadSamples,
   loadServerData,
   nameOf,
+  openSamplesApart,
   type ReadOptions,
   scoredOnBenchmark,
   type ServerData,
@@ -37,7 +40,7 @@ const HELD_OUT_SHARE = 0.2;
 /** Everyone's samples, standardised; or, for a user with a trainer, its training. */
 export interface Inputs {
   readonly server: ServerData;
-  readonly users: readonly { readonly name: string; readonly data: LocalData }[];
+  readonly users: Parties["users"];
 }
 
 /** Inputs that all came from tables. */
@@ -86,11 +89,15 @@ function withBothClasses(inputs: Tables): Tables {
   );
 }
 
-/** One file for each user. The problems of all of them are reported together. */
+/**
+ * One file for each user. The problems of all of them are reported together. With `apart`, the users'
+ * files are read as under a privacy budget.
+ */
 export async function inputsFromFiles(
   tables: readonly TableSource[],
   { benchmark, test }: { readonly benchmark: TableSource; readonly test?: TableSource },
   options: ReadOptions,
+  apart?: Pick<ApartOptions, "maxRows">,
 ): Promise<Tables> {
   const names = namesOf(tables, ", or split one with --data FILE --users N");
   const problems = new Problems();
@@ -108,7 +115,11 @@ export async function inputsFromFiles(
         `${nameOf(tables[i])}: a user's file and the server's too, which flatters it`,
       );
     }
-    const data = await problems.attempt(() => loadSamples(tables[i], base.schema, options));
+    const data = await problems.attempt(async () =>
+      apart
+        ? (await openSamplesApart(tables[i], { ...options, ...apart }))(base.schema)
+        : await loadSamples(tables[i], base.schema, options)
+    );
     if (data !== undefined) users.push({ name, data });
   }
   problems.check();

@@ -1,26 +1,29 @@
-import { readFileWithin } from "../data/files.ts";
 import { parametersIn, type Schema } from "../data/schema.ts";
 import { counted } from "../data/table/messages.ts";
-import { LIMITS, type TableOptions, type TableSource } from "../data/table/mod.ts";
-import { InputError, RunError } from "../errors.ts";
+import type { TableOptions, TableSource } from "../data/table/mod.ts";
+import { RunError } from "../errors.ts";
 import { learnerOf } from "../learning/built_in.ts";
 import type { Dataset, Model } from "../learning/dataset.ts";
-import type { LocalData } from "../learning/training.ts";
 import { describeBackend } from "../math/backends/choice.ts";
+import type { Agreement, Conditions } from "../network/consent.ts";
 import { schemaIn, type Welcome } from "../network/messages.ts";
 import { runRemoteUser } from "../network/user.ts";
+import type { Budget } from "../privacy/accountant.ts";
+import { demandGain } from "../privacy/site.ts";
 import type { Settings } from "../protocol/settings.ts";
 import type { Scores } from "../report/training/mod.ts";
 import { lopsidedClasses, smallRound } from "../weighting/entropy/cautions.ts";
 import { advising, type Log } from "./advice.ts";
-import { describeLearner, isOutside } from "./learner.ts";
+import type { BudgetOptions } from "./budget.ts";
+import { describeLearner } from "./learner.ts";
 import { checkOptions, DEFAULTS, type LogOptions, refuseOptions } from "./options.ts";
+import { OwnRows } from "./own_rows.ts";
 import { loadParty, type PartyOptions, serverUrl } from "./party.ts";
 import { Cautions, checkOutput, saveResult } from "./record.ts";
-import { loadSamples, nameOf, tableOptions, USER_OPTIONS } from "./samples.ts";
+import { USER_OPTIONS } from "./samples.ts";
 import { scoresOf } from "./scores.ts";
 import { termsInWords } from "./terms.ts";
-import { trainerOn, type TrainerOptions } from "./trainer.ts";
+import type { TrainerOptions } from "./trainer.ts";
 
 /** A user's part in a run. It needs either `data` or `load`. */
 export interface JoinOptions
@@ -28,6 +31,7 @@ export interface JoinOptions
     PartyOptions,
     LogOptions,
     TrainerOptions,
+    BudgetOptions,
     Omit<TableOptions, "categorical" | "categories" | "offered" | "onNotice"> {
   /** The server's address, as in `ws://192.0.2.1:9000`. */
   readonly url: string;
@@ -39,6 +43,13 @@ export interface JoinOptions
   readonly out?: string;
   /** The terms that this user insists on. Any others are the server's choice. */
   readonly terms?: Partial<Pick<Settings, "protocol" | "graph"> & { measure: string }>;
+  /** Refuses every term that is weaker than the defaults of `serve`, unless an option allows it. */
+  readonly strict?: boolean;
+  /**
+   * With `epsilon`, the file that keeps what this data set has spent over all runs. If `identity` is
+   * the file `NAME.key`, this is by default `NAME.ledger.json` beside it.
+   */
+  readonly ledger?: string;
   /** Leaves after this many attempts at rounds: by default twice the announced rounds, and a few. */
   readonly maxAttempts?: number;
   /** A shorter Paillier key is refused; 2048 by default. */
@@ -61,6 +72,8 @@ export interface JoinEnding {
   readonly rounds: number;
   /** The last round's model. */
   readonly model: Model;
+  /** With a budget, what this user's data has spent in all runs so far. */
+  readonly privacy?: Budget;
   /** A sentence on what the model is. */
   readonly description: string;
   /** The model's scores on this user's own rows, and their number. A trainer's model has none. */
@@ -75,35 +88,6 @@ export function join(options: JoinOptions): Promise<Model> {
   return advising(options, "terms", (log) => runUser(options, log));
 }
 
-/** Gives the way to this user's samples, once the server has said what they must look like. */
-async function loaderOf(
-  options: JoinOptions,
-  log: Log,
-): Promise<(schema: Schema) => LocalData | Promise<LocalData>> {
-  const { data } = options;
-  if (options.load) {
-    refuseOptions(options, ["data", "trainer"], "with --load");
-    return (schema) => options.load!(schema);
-  }
-  if (data === undefined) throw new InputError("a user needs its table as --data, or else --load");
-  const name = nameOf(data);
-  const trainer = options.trainer ? trainerOn(data, options, "user", log) : undefined;
-  // Read now, so that a missing file is refused before any connection.
-  const table = trainer || typeof data !== "string"
-    ? data
-    : { name, bytes: await readFileWithin(data, LIMITS.bytes) };
-  return (schema) => {
-    if (isOutside(schema) !== Boolean(trainer)) {
-      throw new InputError(
-        trainer
-          ? "this run trains a built-in model on tables: leave out --trainer"
-          : "in this run each party trains with its own program: pass --trainer COMMAND",
-      );
-    }
-    return trainer ?? loadSamples(table, schema, tableOptions(options, USER_OPTIONS, log));
-  };
-}
-
 function endingOf(
   welcome: Welcome,
   rounds: number,
@@ -116,7 +100,7 @@ function endingOf(
     counted(model.length, "parameter"),
   ];
   // A program's server may train another learner than its schema names.
-  if (!data || model.length !== parametersIn(schema)) {
+  if (!data?.rows.length || model.length !== parametersIn(schema)) {
     return { schema, rounds, model, description: `${heading} has ${size}.` };
   }
   const { metrics, line } = scoresOf(model, data, schema, learnerOf(schema))!;
@@ -125,46 +109,75 @@ function endingOf(
   return { schema, rounds, model, description, own };
 }
 
+/** What the user insists on. A budget holds under `gain` alone. */
+function conditionsOf({ terms = {}, strict, epsilon, maxAttempts }: JoinOptions): Conditions {
+  const { protocol, measure, serve: { graph } } = DEFAULTS;
+  if (epsilon !== undefined) demandGain({ measure: terms.measure ?? measure });
+  return {
+    protocol: terms.protocol ?? (strict ? protocol : undefined),
+    measure: terms.measure ?? (strict || epsilon !== undefined ? measure : undefined),
+    graph: terms.graph ?? (strict ? graph : undefined),
+    roundsAnnounced: strict,
+    maxAttempts,
+  };
+}
+
+const UNSIGNED_BRIEF =
+  "warning: users do not sign the columns and scaling in this round, as happens when the server or a " +
+  "user runs an older release. A server that tells the others another scaling can then read this " +
+  "user's update; --strict refuses it";
+
 async function runUser(options: JoinOptions, log: Log): Promise<Model> {
-  const { out, terms, maxAttempts, timeoutMs = DEFAULTS.join.timeoutMs } = options;
+  const { out, timeoutMs = DEFAULTS.join.timeoutMs } = options;
   checkOptions(options);
-  if (options.trainer) refuseOptions(options, USER_OPTIONS, "with --trainer");
-  const url = serverUrl(options.url);
+  if (options.trainer) refuseOptions(options, [...USER_OPTIONS, "maxRows"], "with --trainer");
+  const [url, conditions] = [serverUrl(options.url), conditionsOf(options)];
   const { identity, roster } = await loadParty(options, "user", log);
   await checkOutput(out, [options.data, options.identity]);
-  const load = await loaderOf(options, log);
+  using own = await OwnRows.open(options, log);
 
   log(describeBackend());
-  let data: Dataset | undefined;
+  let agreed: Agreement | undefined;
   let cautions: Cautions | undefined;
+  let wasSigned = true;
   const { welcome, outcome: { model, rounds, failure } } = await runRemoteUser({
-    ...{ url, identity, roster, timeoutMs, log },
-    async load(welcome) {
-      const loaded = await load(welcome);
-      if (typeof loaded !== "function") data = loaded;
-      return loaded;
-    },
+    ...{ url, identity, roster, timeoutMs, conditions, log },
+    load: (welcome) => own.load(welcome),
+    onWelcome: (welcome) => own.hear(welcome),
+    times: own.ledger ? "none" : "rounded",
     minimums: {
       keyBits: options.minKeyBits ?? DEFAULTS.join.minKeyBits,
       users: options.minUsers ?? DEFAULTS.join.minUsers,
       threshold: options.minThreshold ?? DEFAULTS.join.minThreshold,
+      signedBrief: options.strict,
     },
-    conditions: { ...terms, ...maxAttempts && { maxAttempts } },
-    onTerms: (agreed) => termsInWords(agreed, roster.users.length).forEach((line) => log(line)),
+    onTerms: (agreement) =>
+      termsInWords(agreed = agreement, roster.users.length, own.ledger !== undefined).forEach((
+        line,
+      ) => log(line)),
     onRound(round) {
+      if (wasSigned && !round.briefSigned) log(UNSIGNED_BRIEF);
+      wasSigned = round.briefSigned;
+      if (!cautions) own.warnIfTooSmall(round.users, agreed!.benchmarkSamples);
       cautions ??= new Cautions(round, log);
-      if (data) {
-        cautions.check(lopsidedClasses, data, nameOf(options.data ?? "this user's samples"));
-      }
+      if (own.data) cautions.check(lopsidedClasses, own.data, own.name);
       cautions.check(smallRound, round.users);
     },
-  });
+  }).catch((error) => {
+    throw own.explain(error);
+  }).finally(() => own.tellSpent());
 
+  if (failure === undefined) await own.ledger?.forgetModels();
   if (rounds > 0) {
-    options.onEnd?.({ name: identity.name, ...endingOf(welcome, rounds, model, data) });
+    const privacy = own.ledger?.spent;
+    options.onEnd?.({
+      name: identity.name,
+      ...endingOf(welcome, rounds, model, own.data),
+      ...privacy && { privacy },
+    });
   }
   if (rounds > 0 && out !== undefined) {
-    await saveResult(out, welcome, model).catch(({ message }: Error) => {
+    await saveResult(out, schemaIn(welcome), model).catch(({ message }: Error) => {
       const again = failure === undefined ? `adds --resend ${identity.name}` : "resumes";
       throw new Error(`${message}. Join again once the server ${again}, or copy its model file`);
     });

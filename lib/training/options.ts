@@ -3,15 +3,17 @@
  *
  * @module
  */
+import { DEFAULT_MAX_ROWS } from "../data/table/apart/open.ts";
 import type { TableOptions } from "../data/table/mod.ts";
 import { type Task, TASKS } from "../data/table/targets.ts";
 import { InputError } from "../errors.ts";
 import type { Progress } from "../federation/conductor.ts";
 import type { Model } from "../learning/dataset.ts";
 import type { Schedule } from "../learning/learner.ts";
-import { MAX_HIDDEN } from "../learning/limits.ts";
+import { MAX_HIDDEN, MAX_SAMPLES } from "../learning/limits.ts";
 import { DEFAULT_LEARNING, type LearningSettings } from "../learning/settings.ts";
 import { MAX_ROUNDS } from "../network/messages.ts";
+import { DEFAULT_DELTA } from "../privacy/accountant.ts";
 import { MEASURES } from "../protocol/measures.ts";
 import type { Settings } from "../protocol/settings.ts";
 import { MIN_USERS } from "../secagg/rules.ts";
@@ -85,6 +87,10 @@ export interface Defaults extends Pick<LearningSettings, "alpha" | "loss" | "red
   readonly logistic: Schedule;
   /** For the other learners, which halve a rate that is too high for their rows. */
   readonly descent: Schedule;
+  /** The δ of a privacy budget. */
+  readonly delta: number;
+  /** The most rows that a user with a budget may have. */
+  readonly maxRows: number;
   /** How long a trainer's program may run. */
   readonly trainerTimeoutMs: number;
   /** For `train`, whose keys are for trials. `benchmarkRows` is the most that a split sets aside. */
@@ -111,6 +117,8 @@ export const DEFAULTS: Defaults = {
   ...{ alpha, loss, reduction },
   logistic: { steps, learningRate },
   descent: { steps: 50, learningRate: 1 },
+  delta: DEFAULT_DELTA,
+  maxRows: DEFAULT_MAX_ROWS,
   trainerTimeoutMs: 600_000,
   train: { keyBits: 1024, graph: "secagg+", benchmarkRows: 500 },
   predict: { threshold: 0.5 },
@@ -151,7 +159,14 @@ export const CHOICES: {
 /** The whole numbers that an option takes, both ends included. */
 export const RANGES: Readonly<
   Record<
-    "rounds" | "users" | "hidden" | "benchmarkRows" | "testRows" | "workers" | "maxAttempts",
+    | "rounds"
+    | "users"
+    | "hidden"
+    | "benchmarkRows"
+    | "testRows"
+    | "workers"
+    | "maxAttempts"
+    | "maxRows",
     { readonly min: number; readonly max?: number }
   >
 > = {
@@ -162,6 +177,7 @@ export const RANGES: Readonly<
   testRows: { min: 0 },
   workers: { min: 0 },
   maxAttempts: { min: 1 },
+  maxRows: { min: 1, max: MAX_SAMPLES },
 };
 
 /** Refuses a value that is not among {@link CHOICES} or within {@link RANGES}. */

@@ -53,12 +53,14 @@ async function endOf(stream: ReadableStream<BufferSource>, signal: AbortSignal):
 export async function runProgram(
   [program, ...args]: readonly string[],
   seconds: number,
+  env: Record<string, string> = {},
 ): Promise<Ending> {
   let child: Deno.ChildProcess;
   try {
     // In a group of its own, so that a wrapper script's children can be stopped with it.
     const options = {
       args,
+      env,
       stdin: "null",
       stdout: "piped",
       stderr: "piped",

@@ -13,6 +13,7 @@ import type { RoundReport } from "../federation/federation.ts";
 import type { Costs } from "../federation/meter.ts";
 import { learnerOf } from "../learning/built_in.ts";
 import type { Model } from "../learning/dataset.ts";
+import type { Budget } from "../privacy/accountant.ts";
 import { type RoundSummary, summaryOf } from "../protocol/report.ts";
 import { sentForm, type Settings } from "../protocol/settings.ts";
 import {
@@ -23,6 +24,7 @@ import {
 } from "../report/training/mod.ts";
 import { dominantUser, lopsidedClasses, smallRound } from "../weighting/entropy/cautions.ts";
 import type { Log } from "./advice.ts";
+import { budgetInWords } from "./budget.ts";
 import { describeLearner, isOutside } from "./learner.ts";
 import { saveModel } from "./model_file.ts";
 import { DEFAULTS, type RunOptions } from "./options.ts";
@@ -55,6 +57,8 @@ export interface RunEnding {
   readonly schema: Schema;
   /** All finished rounds, those before a restart included. */
   readonly rounds: readonly RoundRecord[];
+  /** In `train` with a budget, what holds for each row of each user. */
+  readonly privacy?: Budget;
   /** Why the run ended early, if it did. */
   readonly failure?: string;
   /** The files that now hold the last model and the page. */
@@ -111,6 +115,8 @@ export class Recorder {
   readonly cautions: Cautions;
   readonly schema: Schema;
   readonly rounds: RoundRecord[];
+  /** The budget that every user has, if they do. */
+  privacy?: Budget;
   readonly #losses: number[] = [];
   #description: readonly string[] = [];
   #hasRisen = false;
@@ -133,7 +139,17 @@ export class Recorder {
   }
 
   begin(users: number, more: Pick<RunBeginning, "estimateMs" | "checkpoint">): void {
-    const description = this.#description = describeRun(this.server, this.settings, users);
+    const { privacy, options: { trainer } } = this;
+    const description = this.#description = [
+      ...describeRun(this.server, this.settings, users),
+      ...privacy
+        ? [
+          `Each user spends a privacy budget of ${budgetInWords(privacy)}${
+            trainer ? ", as its trainer reports" : ""
+          }, and its number of samples is noisy.`,
+        ]
+        : [],
+    ];
     this.options.onBegin?.({ description, roundsDone: this.rounds.length, ...more });
     const { benchmark } = this.server;
     if (benchmark) this.cautions.check(lopsidedClasses, benchmark, "the benchmark");
@@ -163,7 +179,8 @@ export class Recorder {
       saved.out = await this.#saveModel();
       saved.report = await this.#savePage({ failure });
     } finally {
-      this.options.onEnd?.({ schema: this.schema, rounds: this.rounds, failure, saved });
+      const { schema, rounds, privacy } = this;
+      this.options.onEnd?.({ schema, rounds, privacy, failure, saved });
     }
   }
 

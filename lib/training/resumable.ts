@@ -17,8 +17,8 @@ import {
   type Ties,
   tiesIn,
 } from "../network/checkpoint.ts";
-import { Hub, type HubOptions } from "../network/hub.ts";
-import type { Outcome } from "../network/messages.ts";
+import { Hub, type HubOptions, welcomeOf } from "../network/hub.ts";
+import { asReceived, briefOf, type Outcome } from "../network/messages.ts";
 import { type RemoteRound, RemoteServer, type RemoteServerOptions } from "../network/server.ts";
 
 export interface ResumableOptions extends RemoteServerOptions {
@@ -70,10 +70,12 @@ export async function runResumably(options: ResumableOptions): Promise<void> {
   const rounds = [...earlier];
   const save = (): Promise<void> =>
     saveCheckpoint(path, ties, { ...server.federation.saved, rounds });
+  const schema = { ...options.schema, rounds: options.rounds };
   const server = await RemoteServer.open({
     ...options,
     ...readmit(memory, options.readmit ?? []),
-    schema: { ...options.schema, rounds: options.rounds },
+    schema,
+    brief: briefOf(asReceived(welcomeOf({ ...options, schema }))),
     model: rounds.at(-1)?.model ?? options.model,
     completedRounds: rounds.length,
     onSavedChange: save,

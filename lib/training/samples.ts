@@ -2,8 +2,10 @@ import { CLIP, scaleInPlace } from "../data/scaling.ts";
 import { columnsOf, featureNames } from "../data/schema.ts";
 import { counted, firstFew, quote } from "../data/table/messages.ts";
 import {
+  type ApartOptions,
   type CodedTable,
   fitSchema,
+  openApart,
   readCodedTable,
   readMatchingTable,
   type Schema,
@@ -93,6 +95,18 @@ export async function loadSamples(
     schema,
     options,
   );
+}
+
+/** Like {@link loadSamples} under a budget: the format is settled now, and no row can stop the rest. */
+export async function openSamplesApart(
+  table: TableSource,
+  options: ApartOptions,
+): Promise<(schema: Schema) => Dataset> {
+  const opened = await openApart(table, {
+    ...options,
+    offered: [...options.offered ?? [], "maxRows"],
+  });
+  return (schema) => standardise(nameOf(table), opened.read(schema), schema, options);
 }
 
 /** Fits the schema to the benchmark, on which the model is scored until there are other rows. */

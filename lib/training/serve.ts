@@ -11,6 +11,7 @@ import type { Dataset, Model } from "../learning/dataset.ts";
 import { describeBackend } from "../math/backends/choice.ts";
 import { finishedPath, tiesOf } from "../network/checkpoint.ts";
 import type { Roster } from "../network/roster.ts";
+import { rowLengthOf } from "../privacy/plan.ts";
 import { checkNames } from "../protocol/inputs.ts";
 import { resolveSettings } from "../protocol/resolve.ts";
 import type { Settings } from "../protocol/settings.ts";
@@ -184,7 +185,10 @@ async function runServer(options: ServerOptions, log: Log): Promise<Model> {
   const { path, saved: { rounds: earlier } } = checkpoint;
   const hub = {
     ...{ identity, roster, host, port, timeoutMs, waitMs, log },
-    schema: data.schema,
+    schema: {
+      ...data.schema,
+      ...data.benchmark && { rowLength: rowLengthOf(data.benchmark.rows) },
+    },
     onListening(url: string): void {
       options.onListening?.(url);
       log(describeBackend());

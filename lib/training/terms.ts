@@ -21,6 +21,7 @@ const MEASURES: Record<string, string> = {
 export function termsInWords(
   { settings, rounds, maxAttempts }: Agreement,
   users: number,
+  isPrivate = false,
 ): string[] {
   const { protocol, measure, graph, keyBits, learner, steps, learningRate } = settings;
   const [paper, { degree }] = [protocol === "paper", shapeOf(users, settings)];
@@ -34,9 +35,9 @@ export function termsInWords(
     protocol: `${protocol}, with ${keyBits}-bit keys`,
     measure: `${measure}: weights follow ${MEASURES[measure] ?? "a rule of the server's own"}`,
     bounds: measure !== "gain" && bounds,
-    "you send": `your number of rows; encrypted, ${
-      upload ? `${upload} and ` : ""
-    }each round's model`,
+    "you send": isPrivate
+      ? "with noise, your number of rows; with noise and encrypted, each round's model"
+      : `your number of rows; encrypted, ${upload ? `${upload} and ` : ""}each round's model`,
     graph: `${graph}: your model is masked with ${sparse ? `${degree} of` : "all"} the ${
       users - 1
     } others`,

@@ -1,14 +1,26 @@
+import { parametersIn } from "../data/schema.ts";
 import type { TableSource } from "../data/table/mod.ts";
 import { InputError } from "../errors.ts";
 import { defaultWorkers } from "../federation/pool.ts";
 import { simulateFederation } from "../federation/simulation.ts";
+import type { LocalTraining } from "../learning/training.ts";
 import { describeBackend } from "../math/backends/choice.ts";
 import { randomFrom } from "../math/random.ts";
+import type { Budget } from "../privacy/accountant.ts";
+import { Ledger } from "../privacy/ledger.ts";
+import { demandGain, PrivateSite } from "../privacy/site.ts";
 import { demandAgreement, errorsAgainstReference } from "../protocol/check.ts";
 import { DEFAULT_SETTINGS, type Settings } from "../protocol/settings.ts";
 import { checkPage, type RoundRecord } from "../report/training/mod.ts";
 import { unevenClasses } from "../weighting/entropy/cautions.ts";
 import { advising, type Log } from "./advice.ts";
+import {
+  budgetOf,
+  type BudgetOptions,
+  sparseNotice,
+  tooSmallWarning,
+  UNPROTECTED,
+} from "./budget.ts";
 import { estimateRun } from "./estimate.ts";
 import {
   demonstrationInputs,
@@ -24,10 +36,10 @@ import { checkOptions, DEFAULTS, type RunOptions } from "./options.ts";
 import { checkOutput, Recorder } from "./record.ts";
 import type { ReadOptions } from "./samples.ts";
 import { chosenSettings, draftSettings, noticeMeasure, settingsFor } from "./settings.ts";
-import { trainerOn } from "./trainer.ts";
+import { privateTrainerOn, trainerOn } from "./trainer.ts";
 
 /** Everyone's tables, and how to train on them. Without any, a demonstration runs. */
-export interface TrainOptions extends RunOptions {
+export interface TrainOptions extends RunOptions, BudgetOptions {
   /** A table for each user; or, with `data`, how many users share that. */
   readonly users?: readonly TableSource[] | number;
   /** One table to split at random. */
@@ -56,6 +68,8 @@ export interface TrainedModel extends SavedModel {
   readonly rounds: readonly RoundRecord[];
   /** The notices and warnings among the lines that `log` was given. */
   readonly notices: readonly string[];
+  /** With `epsilon`, what holds for each row of each user. */
+  readonly privacy?: Budget;
 }
 
 /**
@@ -77,8 +91,8 @@ export interface TrainedModel extends SavedModel {
  */
 export function train(options: TrainOptions = {}): Promise<TrainedModel> {
   return advising(options, "settings", async (log, notices) => {
-    const { schema, rounds } = await runTraining(options, log);
-    return { ...schema, model: rounds.at(-1)!.model, rounds, notices };
+    const { schema, rounds, privacy } = await runTraining(options, log);
+    return { ...schema, model: rounds.at(-1)!.model, rounds, notices, ...privacy && { privacy } };
   });
 }
 
@@ -101,7 +115,10 @@ async function readInputs(options: TrainOptions, reading: ReadOptions, log: Log)
     (count ?? benchmarkRows ?? testRows) !== undefined,
     "--users N, --benchmark-rows and --test-rows need --data FILE",
   );
-  if (benchmark !== undefined) return await inputsFromFiles(tables, { benchmark, test }, reading);
+  if (benchmark !== undefined) {
+    const apart = options.epsilon === undefined ? undefined : { maxRows: options.maxRows };
+    return await inputsFromFiles(tables, { benchmark, test }, reading, apart);
+  }
   refuseIf(
     tables.length > 0 || test,
     "give the server's --benchmark FILE too, or split one table with --data",
@@ -126,12 +143,59 @@ function workersFor({ users }: Inputs, { measure }: Settings): number {
   return values > MOST_VALUES_TO_COPY || typeof measure !== "string" ? 0 : defaultWorkers();
 }
 
+/** Here a budget lasts for one run, so a trainer's ledger is kept in memory. */
+function userTrainer(path: TableSource, options: TrainOptions, log: Log): LocalTraining {
+  const { seed, rounds = DEFAULTS.rounds } = options;
+  const budget = budgetOf(options);
+  if (!budget) return trainerOn(path, options, "user", log);
+  const site = new PrivateSite(
+    privateTrainerOn(path, options, log),
+    new Ledger(budget),
+    () => ({ rounds, rowLength: 1 }),
+    randomFrom(seed).fork(`count of ${path}`),
+  );
+  return (start, course) => site.train(start, course);
+}
+
+/** What the caller should know of the users' rows, with a budget or without. */
+function adviseOnPrivacy(
+  options: TrainOptions,
+  tables: Tables | undefined,
+  parameters: number,
+): string[] {
+  const budget = budgetOf(options);
+  // A split of one table, or the demonstration, is a trial: its users are nobody in particular.
+  const isTrial = options.data !== undefined || options.benchmark === undefined;
+  const advice = !budget
+    ? isTrial ? [] : [
+      `notice: ${UNPROTECTED}`,
+      ...tables?.users.map(({ name, data }) => sparseNotice(name, data, tables.server.schema)) ??
+        [],
+    ]
+    : [
+      options.seed !== undefined &&
+      "warning: --seed fixes the noise too, so this run protects nothing",
+      options.data !== undefined &&
+      "warning: the split of --data reads all rows together and gives some to the benchmark, so this " +
+        "run shows what a budget costs, and does not keep to one",
+      tables &&
+      tooSmallWarning(
+        budget,
+        tables.users.map(({ data }) => data.rows.length),
+        parameters,
+        tables.server.benchmark.rows.length,
+      ),
+    ];
+  return advice.filter((line) => typeof line === "string");
+}
+
 async function runTraining(options: TrainOptions, log: Log): Promise<Recorder> {
   const { data, benchmark, test, init, out, seed, rounds = DEFAULTS.rounds } = options;
   const tables = typeof options.users === "number" ? [] : options.users ?? [];
   const misplaced = Object.keys(DEFAULT_SETTINGS).find((name) => name in options);
   refuseIf(misplaced, `${misplaced} is a setting: pass it as settings.${misplaced}`);
   checkOptions(options);
+  const budget = budgetOf(options);
   const chosen = chosenSettings(options, DEFAULTS.train);
   refuseIf(chosen.learner, "train takes its learner as the option --learner, not as a setting");
   draftSettings(chosen, options);
@@ -147,11 +211,13 @@ async function runTraining(options: TrainOptions, log: Log): Promise<Recorder> {
   const { model, reading, unseen } = await startOf(options, log);
   const fromTables = unseen ? undefined : await readInputs(options, reading, log);
   const read = fromTables ??
-    unseenInputs(unseen!, tables, (path) => trainerOn(path, options, "user", log));
+    unseenInputs(unseen!, tables, (path) => userTrainer(path, options, log));
   const inputs = { ...read, server: withLearner(read.server, options) };
-  const { server, users } = inputs;
+  const { server } = inputs;
+  const users = inputs.users.map((user) => ({ ...user, privacy: budget }));
   const settings = settingsFor(chosen, options, server);
   noticeMeasure(chosen, settings, log);
+  if (budget) demandGain(settings);
   const { workers = workersFor(inputs, settings) } = options;
   const ownData = server.benchmark ?? trainerOn(benchmark, options, "server", log);
 
@@ -159,13 +225,15 @@ async function runTraining(options: TrainOptions, log: Log): Promise<Recorder> {
   const { setupMs, roundMs } = estimateRun(inputs, settings, threads);
   const estimateMs = setupMs + rounds * roundMs;
   const recorder = new Recorder(server, settings, options, out, log);
+  recorder.privacy = budget;
   log(describeBackend());
   recorder.begin(users.length, { estimateMs });
   if (fromTables) recorder.cautions.check(unevenClasses, fromTables.users);
+  adviseOnPrivacy(options, fromTables, parametersIn(server.schema)).forEach((line) => log(line));
 
   let [round, expectedEnd] = [0, performance.now() + estimateMs];
   using simulation = await simulateFederation({
-    ...{ benchmark: ownData, users, settings, model, seed, workers },
+    ...{ benchmark: ownData, users, settings, model, seed, workers, plannedRounds: rounds },
     onProgress: (progress) =>
       options.onProgress?.({ ...progress, round, leftMs: expectedEnd - performance.now() }),
   });

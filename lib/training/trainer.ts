@@ -2,7 +2,7 @@
  * A party's own program or function does its training. docs/pytorch.md has the contract.
  *
  * The command and the data's path come from this party's options, and the other two paths are made
- * here. Of all that a server sends, only the numbers in MODEL.npy reach the program.
+ * here. Of all that a server sends, only numbers reach the program: MODEL.npy, and a share of a budget.
  * @module
  */
 import { join } from "node:path";
@@ -13,17 +13,42 @@ import type { Model } from "../learning/dataset.ts";
 import { MAX_SAMPLES } from "../learning/limits.ts";
 import { isNumbers } from "../learning/checks.ts";
 import { type LocalTraining, TrainingFailed } from "../learning/training.ts";
+import { sum } from "../learning/vectors.ts";
+import type { PrivateRows } from "../privacy/site.ts";
 import type { Log } from "./advice.ts";
 import { DEFAULTS } from "./options.ts";
 import { atEnd, runProgram } from "./program.ts";
 
+/** What a trainer may spend of its user's privacy budget in one call. */
+export interface PrivacyShare {
+  /**
+   * The sum of steps / multiplier², over its noisy steps, must not exceed the square of this. It is 0
+   * in the one call that only asks for `samples`, whose model is thrown away.
+   */
+  readonly mu: number;
+  /** The noisy number of rows, to use wherever the true one would go. It is 0 while `mu` is. */
+  readonly samples: number;
+}
+
+/** What a trainer gives. */
+export interface TrainerResult {
+  /** The trained model. */
+  readonly model: Model;
+  /** How many samples it used; 1 if left out. */
+  readonly samples?: number;
+  /** Under a budget, its noisy steps, in the form of Opacus's `accountant.history`. */
+  readonly spent?: readonly (readonly [multiplier: number, sampleRate: number, steps: number])[];
+}
+
 /**
- * Trains for one round from `start`, on what the party gave as its data. `samples` says how many it
- * used, and is 1 if left out. If it throws, the party sits out the round, and no other learns why.
+ * Trains for one round from `start`, on what the party gave as its data. If it throws, the party sits
+ * out the round, and no other learns why. It is given a `share` only under a privacy budget.
  */
-export type TrainerFunction = (start: Model, data: string) =>
-  | { readonly model: Model; readonly samples?: number }
-  | Promise<{ readonly model: Model; readonly samples?: number }>;
+export type TrainerFunction = (
+  start: Model,
+  data: string,
+  share?: PrivacyShare,
+) => TrainerResult | Promise<TrainerResult>;
 
 /** Training outside this library, on data that it never reads. */
 export interface TrainerOptions {
@@ -66,18 +91,19 @@ function checkSamples(samples: unknown): asserts samples is number | undefined {
 }
 
 /** The last line of the output that is a JSON object. Its metrics may be flat, or under "metrics". */
-export function reportIn(stdout: string): { samples?: number; metrics: string[] } {
+export function reportIn(stdout: string): { samples?: number; spent?: unknown; metrics: string[] } {
   const objects = stdout.split(/[\r\n]/).map((line) =>
     // Python writes a loss that has diverged in a way that JSON does not allow.
     v.safeParse(Line, line.trim().replace(/(?<=[:,[]\s*)(NaN|-?Infinity)(?=\s*[,}\]])/g, '"$1"'))
   );
-  const { samples, metrics, ...rest } = objects.findLast((line) => line.success)?.output ?? {};
-  checkSamples(samples);
+  const { samples, spent, metrics, ...rest } = objects.findLast((line) => line.success)?.output ??
+    {};
   const shown = (value: unknown): string =>
     typeof value === "number" ? String(Number(value.toPrecision(6))) : JSON.stringify(value);
   const entries = Object.entries({ ...rest, ...typeof metrics === "object" && metrics });
   return {
-    samples,
+    samples: samples as number | undefined,
+    ...spent !== undefined && { spent },
     metrics: entries.slice(0, SHOWN_METRICS).map(([name, value]) =>
       `${name} ${shown(value)}`.slice(0, 80)
     ),
@@ -101,51 +127,73 @@ class ProgramFailure extends Error {
 
 /** What the command prints is logged here, and goes nowhere else. */
 function byCommand(command: readonly string[], timeoutMs: number, log: Log): TrainerFunction {
-  return async (start, data) => {
+  return async (start, data, share) => {
     const folder = Deno.makeTempDirSync({ prefix: "trainer-" });
     using _ = atEnd(() => Deno.removeSync(folder, { recursive: true }));
     const [given, out] = [join(folder, "model.npy"), join(folder, "out.npy")];
     await Deno.writeFile(given, encodeNpy(start));
     const words = [...command, given, data, out];
-    const { failure, stdout, stderr } = await runProgram(words, timeoutMs / 1000);
+    const { failure, stdout, stderr } = await runProgram(
+      words,
+      timeoutMs / 1000,
+      share && { SWA_PRIVACY: JSON.stringify(share) },
+    );
     try {
       if (failure) throw new Error(failure);
       const model = await modelAt(out, start.length);
-      const { samples, metrics } = reportIn(stdout);
+      const { samples, spent, metrics } = reportIn(stdout);
       if (metrics.length > 0) log(`the trainer on ${data}: ${metrics.join(", ")}`);
-      return { model, samples };
+      return { model, samples, spent: spent as TrainerResult["spent"] };
     } catch (error) {
       throw new ProgramFailure((error as Error).message, stderr.trim() || stdout);
     }
   };
 }
 
-/** Trains on `data` by the party's command or function. Why it failed is logged, and stays here. */
-export function trainerOn(
+const positive = v.pipe(v.number(), v.finite(), v.gtValue(0));
+const Spent = v.array(
+  v.tuple([positive, v.number(), v.pipe(v.number(), v.safeInteger(), v.minValue(0))]),
+);
+
+/** Steps on a sample of the rows get no credit for that, as the server sees the result of every round. */
+function checkSpent(spent: unknown, mu: number): void {
+  if (!v.is(Spent, spent) || spent.length === 0) {
+    throw new Error(
+      'under a budget it must report "spent": [[noise multiplier, sample rate, steps], …]',
+    );
+  }
+  const squared = sum(spent.map(([multiplier, , steps]) => steps / multiplier ** 2));
+  if (squared <= mu ** 2) return;
+  throw new Error(
+    `it spent μ = ${Math.sqrt(squared)}, above its share of ${mu}, so its model is not used`,
+  );
+}
+
+/** Runs the party's command or function on `data`. Why it failed is logged, and stays here. */
+function checkedTrainer(
   data: unknown,
   { trainer, trainerTimeoutMs = DEFAULTS.trainerTimeoutMs }: TrainerOptions,
-  role: "server" | "user",
   log: Log,
-): LocalTraining {
+): (start: Model, share?: PrivacyShare) => Promise<TrainerResult> {
   if (typeof data !== "string") {
     throw new InputError("--trainer is handed each party's data unread: give it as a path or name");
   }
   const train = typeof trainer === "function"
     ? trainer
     : byCommand(typeof trainer === "string" ? wordsOf(trainer) : trainer!, trainerTimeoutMs, log);
-  let warned = role === "server";
-  return async (start) => {
+  return async (start, share) => {
     try {
-      const { model, samples } = await train([...start], data);
+      const { model, samples, spent } = await train([...start], data, share);
       if (!isNumbers(model) || model.length !== start.length) {
         throw new Error(`its model is not ${start.length} finite numbers`);
       }
-      checkSamples(samples);
-      if (samples === undefined && !warned) {
-        warned = true;
-        log(`notice: the trainer on ${data} printed no "samples", so it counts as 1`);
+      // Under a budget no refusal may turn on the count, not even a count of none.
+      if (!(share && samples === 0)) checkSamples(samples);
+      if (share?.mu === 0 && samples === undefined) {
+        throw new Error('under a budget it must report "samples"');
       }
-      return { model: Array.from(model), samples: samples ?? 1 };
+      if (share?.mu) checkSpent(spent, share.mu);
+      return { model: Array.from(model), samples };
     } catch (error) {
       log(`the trainer on ${data} failed: ${error instanceof Error ? error.message : error}`);
       const lines = error instanceof ProgramFailure ? error.output.split(/[\r\n]+/) : [];
@@ -154,5 +202,35 @@ export function trainerOn(
       }
       throw new TrainingFailed(`the trainer on ${data} failed`, { cause: error });
     }
+  };
+}
+
+/** The training of a party without a budget. */
+export function trainerOn(
+  data: unknown,
+  options: TrainerOptions,
+  role: "server" | "user",
+  log: Log,
+): LocalTraining {
+  const train = checkedTrainer(data, options, log);
+  let warned = role === "server";
+  return async (start) => {
+    const { model, samples } = await train(start);
+    if (samples === undefined && !warned) {
+      warned = true;
+      log(`notice: the trainer on ${data} printed no "samples", so it counts as 1`);
+    }
+    return { model, samples: samples ?? 1 };
+  };
+}
+
+/** The rows of a user with a budget, whose trainer adds the noise and is taken at its word. */
+export function privateTrainerOn(data: unknown, options: TrainerOptions, log: Log): PrivateRows {
+  const train = checkedTrainer(data, options, log);
+  return {
+    count: async (start) => (await train(start, { mu: 0, samples: 0 })).samples!,
+    train: async (start, _, { rho, samples }) =>
+      (await train(start, { mu: Math.sqrt(2 * rho), samples })).model,
+    paceOf: () => undefined,
   };
 }

@@ -35,6 +35,8 @@ export interface ServerStart {
   readonly model: Model;
   /** The samples, unless only the server's own training sees them. */
   readonly benchmark: Dataset | undefined;
+  /** The length of the noise that the median user adds to its model. */
+  readonly noise: number;
   /** Trains on the benchmark from `model`, as a user would on its data. */
   train(): Waiting<Training>;
 }
@@ -122,6 +124,8 @@ export interface Replay {
   readonly users: readonly (PlainParty & Shown & { weight: number; summed: boolean })[];
   /** Whether the weights are those of an earlier attempt at the round. */
   readonly weightsKept: boolean;
+  /** As in {@link ServerStart}. */
+  readonly noise: number;
   readonly model: Model;
 }
 

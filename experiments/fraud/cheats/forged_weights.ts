@@ -1,35 +1,46 @@
 /**
- * A server that picks the weights, or the radius, so that the sum depends on one user alone.
+ * A server that picks the weights, the radius or the scaling, so that the sum depends on one user alone.
  *
  * @module
  */
+import { digest } from "../../../lib/crypto/hash.ts";
 import { PublicKey } from "../../../lib/crypto/public_key.ts";
 import type { Task } from "../../../lib/federation/host.ts";
+import { zeroModel } from "../../../lib/learning/dataset.ts";
 import { MAX_WEIGHT, unitUpdate } from "../../../lib/learning/gain.ts";
+import { trainLocally } from "../../../lib/learning/logistic.ts";
 import { bitLength } from "../../../lib/math/bytes.ts";
+import { ratio } from "../../../lib/math/fixed_point.ts";
 import { mod, modInverse } from "../../../lib/math/modular.ts";
 import { measureOf } from "../../../lib/protocol/measures.ts";
 import { rulesOf, sizesOf, type Terms } from "../../../lib/protocol/terms.ts";
 import { type Invitation, placeOnRing } from "../../../lib/secagg/ring.ts";
 import { type Rules, shapeOf } from "../../../lib/secagg/rules.ts";
-import { UPDATE_ONE } from "../../../lib/weighting/gain/score.ts";
+import { UPDATE_ONE } from "../../../lib/weighting/gain/update.ts";
 import { packFloats, unpackFloats } from "../../../lib/wire/packing.ts";
-import type { State } from "../misbehaviour.ts";
-import { type Plan, type SettledScene, TARGET } from "../plan.ts";
+import type { Misbehaviour, State } from "../misbehaviour.ts";
+import {
+  type Leak,
+  type Plan,
+  type Planner,
+  type Scene,
+  type SettledScene,
+  TARGET,
+} from "../plan.ts";
 import { bezout } from "./exact_sum.ts";
-import { leakOf, NO_LEAK, topicOf, VALUE_WIDTH, watching } from "./watch.ts";
+import { leakOf, NO_LEAK, topicOf, type Unmasked, VALUE_WIDTH, watching } from "./watch.ts";
 
 function withInput(task: Task, changes: object): Task {
   return { ...task, input: { ...task.input as object, ...changes } };
 }
 
-/** E = 1 for all, and 1 + 2⁻³⁰ for the victim; or under `gain`, weights of 16 and 15. */
-function nearlyEqual({ settings }: SettledScene): (task: Task) => Task {
+/** E = 1 for all, and 1 + 2⁻³⁰ for the victim; or under `gain`, 16 for all and `odd` for the victim. */
+function nearlyEqual({ settings }: SettledScene, odd = MAX_WEIGHT - 1): (task: Task) => Task {
   return (task) => {
     const victim = task.user === TARGET;
     if (settings.measure === "gain") {
       const weighs = ["upload model", "prove model"].includes(task.dialogue);
-      return weighs ? withInput(task, { omega: BigInt(MAX_WEIGHT - Number(victim)) }) : task;
+      return weighs ? withInput(task, { omega: BigInt(victim ? odd : MAX_WEIGHT) }) : task;
     }
     if (task.dialogue !== "reveal entropy") return task;
     const { terms, n, samples } = task.input as { terms: Terms; n: bigint; samples: number };
@@ -69,35 +80,76 @@ export function nearlyEqualWeights(scene: SettledScene): Plan {
   };
 }
 
+/** Between 1 and 2, float16 moves in steps of this. */
+const HALF_STEP = 2 ** -10;
+
+/** A start and a schedule under which every parameter stays between 1 and 2 in size. */
+export function onOneGrid(scene: Scene): Scene {
+  const model = zeroModel(scene.benchmark).map((_, j) => j % 2 === 0 ? 1.5 : -1.5);
+  return { ...scene, model, settings: { ...scene.settings, steps: 1, learningRate: 0.08 } };
+}
+
+/** Rounds to float16. It goes a quarter of the server's way, so that its update is not clipped. */
+export const inHalfPrecision: State["train"] = (start, data, settings) =>
+  trainLocally(start, data, { ...settings, learningRate: settings.learningRate / 4 }).map(
+    Math.f16round,
+  );
+
+/** In steps of the grid and modulo 16, the sum is the victim's move, unless dither hides it. */
+export function readGrid({ weighted, users }: Omit<Unmasked, "omegas">): Leak {
+  const { data, terms } = users[TARGET];
+  const { model, announced: [radius] } = topicOf(users[TARGET]);
+  const read = weighted.map((total) => Math.round(ratio(total, UPDATE_ONE) * radius / HALF_STEP));
+  const right = inHalfPrecision(model, data, terms.settings)
+    .every((value, j) => (read[j] - (value - model[j]) / HALF_STEP) % MAX_WEIGHT === 0);
+  return right ? { values: read.length, bits: read.length * Math.log2(MAX_WEIGHT) } : NO_LEAK;
+}
+
+/** Users train in half precision, and the server forges weights. It needs a scene {@link onOneGrid}. */
+export function coarseGrid(scene: SettledScene, read = readGrid): Plan {
+  const plan = scene.settings.measure === "gain"
+    ? { server: nearlyEqual(scene, 1), ...watching(scene, read) }
+    : nearlyEqualWeights(scene);
+  return believing(plan, () => ({ evaluate: () => ({ train: inHalfPrecision }) }));
+}
+
+/** `plan`, with its users made to believe things. */
+function believing(plan: Plan, beliefs: (user: number) => Misbehaviour["believes"]): Plan {
+  const victims = Object.entries(plan.victims!)
+    .map(([user, victim]) => [user, { ...victim, believes: beliefs(Number(user)) }]);
+  return { ...plan, victims: Object.fromEntries(victims) };
+}
+
 /**
- * Tells all but the victim a radius a billion times larger, which under `gain` shrinks their updates
- * to nothing. Elsewhere the radius is among the terms. The server checks each user's keys against
- * what it told that user, so only the users can notice.
+ * A server that invites each user as it likes, and checks its keys against what it told that user,
+ * so that only the users can notice. It reads the sum as if the victim alone had moved.
  */
-export function twoRadii(scene: SettledScene): Plan {
-  const gain = scene.settings.measure === "gain";
-  let rules: Rules | undefined;
-  let invitation: Invitation;
+function twoStories(
+  scene: SettledScene,
+  invite: (honest: Invitation, user: number) => Invitation,
+  termsFor: (honest: Terms, user: number) => Terms = (terms) => terms,
+): Plan {
+  const [rules, invitations] = [new Map<number, Rules>(), new Map<number, Invitation>()];
 
   function server(task: Task): Task {
-    if (task.user === TARGET) return task;
-    if (task.dialogue === "register" && !gain) {
-      const { terms } = task.input as { terms: Terms };
-      const other = { ...terms, settings: { ...terms.settings, maxUpdateNorm: 1e5 } };
-      rules = rulesOf(other);
-      return withInput(task, { terms: other });
+    const { dialogue, user } = task;
+    if (dialogue === "register") {
+      const terms = termsFor((task.input as { terms: Terms }).terms, user);
+      rules.set(user, rulesOf(terms));
+      return withInput(task, { terms });
     }
-    if (task.dialogue === "enrol") {
-      invitation = task.input as Invitation;
-      if (!gain) return task;
-      const told = unpackFloats(invitation.topic, invitation.topic.length / 8);
-      invitation = { ...invitation, topic: packFloats(told.with(-2, 1e9 * told.at(-2)!)) };
-      return withInput(task, invitation);
+    if (dialogue === "enrol") {
+      invitations.set(user, invite(task.input as Invitation, user));
+      return withInput(task, invitations.get(user)!);
     }
-    if (task.dialogue !== "advertise") return task;
-    const honest = task.input as { rules: Rules; nonces: Uint8Array };
-    const shape = shapeOf(scene.users.length, honest.rules);
-    const { context } = placeOnRing(rules ?? honest.rules, invitation, shape, honest.nonces);
+    if (dialogue !== "advertise") return task;
+    const [told, { nonces }] = [rules.get(user)!, task.input as { nonces: Uint8Array }];
+    const { context } = placeOnRing(
+      told,
+      invitations.get(user)!,
+      shapeOf(scene.users.length, told),
+      nonces,
+    );
     return withInput(task, { context });
   }
 
@@ -110,4 +162,46 @@ export function twoRadii(scene: SettledScene): Plan {
       return leakOf(guess, unmasked.users[place], unmasked);
     }),
   };
+}
+
+/**
+ * Tells all but the victim a radius a billion times larger, which under `gain` shrinks their updates
+ * to nothing. Elsewhere the radius is among the terms.
+ */
+export function twoRadii(scene: SettledScene): Plan {
+  if (scene.settings.measure !== "gain") {
+    const loosened = (terms: Terms): Terms => ({
+      ...terms,
+      settings: { ...terms.settings, maxUpdateNorm: 1e5 },
+    });
+    return twoStories(
+      scene,
+      (honest) => honest,
+      (terms, user) => user === TARGET ? terms : loosened(terms),
+    );
+  }
+  return twoStories(scene, (honest, user) => {
+    if (user === TARGET) return honest;
+    const told = unpackFloats(honest.topic, honest.topic.length / 8);
+    return { ...honest, topic: packFloats(told.with(-2, 1e9 * told.at(-2)!)) };
+  });
+}
+
+/**
+ * Tells all but the victim that every feature's deviation is 10¹² times larger, so that they move
+ * the bias alone. In the `signed` form, each user is shown the brief that it expects.
+ */
+export function twoScalings(signed: boolean): Planner {
+  const briefOf = (user: number): Uint8Array => digest("brief", user === TARGET ? "true" : "false");
+  const shrunk = ({ data }: State): Partial<State> => ({
+    data: { ...data, rows: data.rows.map((row) => row.map((value) => value / 1e12)) },
+  });
+  return (scene) =>
+    believing(
+      twoStories(scene, (honest, user) => signed ? { ...honest, brief: briefOf(user) } : honest),
+      (user) => ({
+        enrol: () => ({ brief: briefOf(user) }),
+        ...user !== TARGET && { register: shrunk, evaluate: shrunk },
+      }),
+    );
 }

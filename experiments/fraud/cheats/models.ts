@@ -7,7 +7,7 @@ import { challengeOf, paddingFor } from "../../../lib/crypto/norm_proof.ts";
 import { INTEGER_BITS, toFixedVector } from "../../../lib/math/fixed_point.ts";
 import { dot } from "../../../lib/math/integers.ts";
 import { updateRadius } from "../../../lib/protocol/bounds.ts";
-import { UPDATE_ONE } from "../../../lib/weighting/gain/score.ts";
+import { UPDATE_ONE } from "../../../lib/weighting/gain/update.ts";
 import { unpackFloats } from "../../../lib/wire/packing.ts";
 import type { Insider, State } from "../misbehaviour.ts";
 import { oneCheat, type Plan, type Planner, type SettledScene } from "../plan.ts";

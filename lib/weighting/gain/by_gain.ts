@@ -5,7 +5,7 @@
  * @module
  */
 import { demand, InputError, Refusal } from "../../errors.ts";
-import type { Dataset, Model } from "../../learning/dataset.ts";
+import type { Model } from "../../learning/dataset.ts";
 import {
   levelOf,
   MAX_WEIGHT,
@@ -17,20 +17,15 @@ import {
 } from "../../learning/gain.ts";
 import type { Learner } from "../../learning/learner.ts";
 import { MAX_PARAMETERS } from "../../learning/limits.ts";
-import type { Training } from "../../learning/training.ts";
+import { weightedAverage } from "../../learning/reference.ts";
+import { norm } from "../../learning/vectors.ts";
 import { INTEGER_BITS, ratio } from "../../math/fixed_point.ts";
 import { carryBits } from "../../math/integers.ts";
+import { widened } from "../../privacy/yardstick.ts";
 import { answerLevel, askLevel } from "./level.ts";
-import {
-  answerScore,
-  askScore,
-  fixedUpdate,
-  type FixedYardstick,
-  fixedYardstick,
-  unitRadius,
-  UPDATE_ONE,
-} from "./score.ts";
+import { answerScore, askScore, type FixedYardstick, fixedYardstick } from "./score.ts";
 import { largest, type Replay, type Topic, type Weighting } from "../weighting.ts";
+import { coarseSteps, fixedUpdate, unitRadius, UPDATE_ONE } from "./update.ts";
 
 /** How far an encrypted score may lie from the plain one: mostly the dither, on the steepest bowl. */
 const SCORE_LEEWAY = 2 ** -9;
@@ -49,18 +44,6 @@ export interface Level {
   readonly level: number;
 }
 
-/** Without the benchmark's rows there is no curvature, and the server's step alone is the guide. */
-function yardstickFor(
-  learner: Learner,
-  model: Model,
-  benchmark: Dataset | undefined,
-  { model: trained }: Training,
-): Yardstick {
-  return benchmark
-    ? yardstickOf(learner, model, benchmark, trained)
-    : yardstickOf({ ...learner, curvature: undefined }, model, { rows: [], labels: [] }, trained);
-}
-
 export function byGain(learner: Learner): Weighting<FixedYardstick, Level> {
   return {
     weightBits: carryBits(MAX_WEIGHT),
@@ -69,8 +52,9 @@ export function byGain(learner: Learner): Weighting<FixedYardstick, Level> {
     uploadLength: () => 0,
 
     announces: 2,
-    *open({ benchmark, model, train }) {
-      const yardstick = yardstickFor(learner, model, benchmark, yield* train());
+    *open({ benchmark, model, noise, train }) {
+      const trained = (yield* train()).model;
+      const yardstick = widened(yardstickOf(learner, model, benchmark, trained), noise);
       if (!Number.isFinite(yardstick.radius)) {
         throw new InputError("training on the benchmark diverges: use a lower learning rate");
       }
@@ -88,7 +72,7 @@ export function byGain(learner: Learner): Weighting<FixedYardstick, Level> {
           "its training left the fixed-point range: use a lower learning rate",
         );
       }
-      return fixedUpdate(unitUpdate(topic.model, trained, readTopic(topic).radius), random);
+      return fixedUpdate(topic.model, trained, readTopic(topic).radius, random);
     },
     ball: ({ length }) => ({
       centre: new Array<bigint>(length).fill(0n),
@@ -129,35 +113,59 @@ export function byGain(learner: Learner): Weighting<FixedYardstick, Level> {
   };
 }
 
+/**
+ * How far the dither of a coarse grid can move a user's score, and each entry of its update. Clipping
+ * scales an update by its length, which the dither changes by at most its own.
+ */
+function ditherOf(
+  start: Model,
+  trained: Model,
+  { radius, slope, bend }: Yardstick,
+): { score: number; entries: number[] } {
+  const most = coarseSteps(start, trained, radius).map((step) => step / 2);
+  const [length, update] = [norm(most), unitUpdate(start, trained, radius)];
+  const steepest = norm(slope) + 2 * (typeof bend === "number" ? bend : norm(bend.flat()));
+  return {
+    score: steepest * length / radius,
+    entries: most.map((entry, j) => entry + Math.abs(update[j]) * length),
+  };
+}
+
 /** A score on a boundary may fall either way, so the weights go on from the levels revealed. */
 function errorsOf(
   learner: Learner,
-  { server, globalModel, users, weightsKept, model }: Replay,
+  { server, globalModel, users, weightsKept, noise, model }: Replay,
 ): Record<string, number> {
-  const yardstick = yardstickFor(learner, globalModel, server.data, server.training());
-  const plain = plainRound(
-    globalModel,
-    yardstick,
-    users.map(({ training, level, standing = 0, weight, summed }) => {
-      const { model: trained, samples } = training();
-      return {
-        trained,
-        samples,
-        level,
-        standing,
-        summed,
-        keptWeight: weightsKept ? weight : undefined,
-      };
-    }),
+  const yardstick = widened(
+    yardstickOf(learner, globalModel, server.data, server.training().model),
+    noise,
   );
+  const entrants = users.map(({ training, level, standing = 0, weight, summed }) => {
+    const { model: trained, samples } = training();
+    return {
+      trained,
+      samples,
+      level,
+      standing,
+      summed,
+      keptWeight: weightsKept ? weight : undefined,
+    };
+  });
+  const plain = plainRound(globalModel, yardstick, entrants);
+  const dithers = entrants.map(({ trained }) => ditherOf(globalModel, trained, yardstick));
   const levelErrors = plain.scores.map((score, i) => {
-    const [lowest, highest] = [score - SCORE_LEEWAY, score + SCORE_LEEWAY].map(levelOf);
+    const leeway = SCORE_LEEWAY + dithers[i].score;
+    const [lowest, highest] = [score - leeway, score + leeway].map(levelOf);
     return Math.max(0, lowest - plain.levels[i], plain.levels[i] - highest);
   });
+  const dither = weightedAverage(dithers.map(({ entries }) => entries), plain.weights);
+  const modelErrors = plain.model.map((value, j) =>
+    Math.max(0, Math.abs(model[j] - value) - dither[j])
+  );
   return {
     level: largest(levelErrors),
     weight: largest(users.map(({ weight }, i) => weight - plain.weights[i])),
     // Updates are written in units of the radius, so their precision is relative to it.
-    model: largest(plain.model.map((value, j) => model[j] - value)) / Math.max(1, yardstick.radius),
+    model: largest(modelErrors) / Math.max(1, yardstick.radius),
   };
 }

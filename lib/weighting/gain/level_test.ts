@@ -8,7 +8,8 @@ import { dot } from "../../math/integers.ts";
 import { seededRandom } from "../../math/random.ts";
 import { talk } from "../../federation/talk.ts";
 import { answerLevel, askLevel } from "./level.ts";
-import { answerScore, askScore, fixedUpdate, fixedYardstick, unitRadius } from "./score.ts";
+import { answerScore, askScore, fixedYardstick } from "./score.ts";
+import { fixedUpdate, unitRadius } from "./update.ts";
 
 const random = seededRandom("levels");
 const key = generateKey(512, random);

@@ -12,10 +12,8 @@ import { INTEGER_BITS, toFixed, VALUE_BITS } from "../../math/fixed_point.ts";
 import { carryBits } from "../../math/integers.ts";
 import { type Random, randomBits, randomVector } from "../../math/random.ts";
 import type { Answering, Asking } from "../../wire/exchange.ts";
+import { unitRadius, UPDATE_BITS, UPDATE_ONE } from "./update.ts";
 
-/** An update lies in the unit ball, so all but one of a value's bits can be fraction bits. */
-const UPDATE_BITS = VALUE_BITS - 1;
-export const UPDATE_ONE = 1n << BigInt(UPDATE_BITS);
 const COEFFICIENT_BITS = 24;
 /** The fraction bits of a score. */
 export const SCORE_BITS = 2 * UPDATE_BITS + COEFFICIENT_BITS;
@@ -25,25 +23,6 @@ export const SCORE_BITS = 2 * UPDATE_BITS + COEFFICIENT_BITS;
  * and two runs of one job that differ in one weight show that user's update.
  */
 const NOISE_BITS = 16;
-
-/**
- * The least common multiple of 1 to 16. Where all other weights are multiples of some d, the sum
- * modulo d depends on one user's update alone. Dither from this range makes it uniform for every d.
- */
-const DITHER = 720_720n;
-
-/** The integers that a user encrypts: its update, with the lowest bits filled at random. */
-export function fixedUpdate(update: readonly number[], random: Random): bigint[] {
-  const draws = randomVector(random, update.length, carryBits(Number(DITHER)) + KAPPA);
-  return update.map((value, j) =>
-    toFixed(value, "the update", UPDATE_BITS) + draws[j] % DITHER - DITHER / 2n
-  );
-}
-
-/** The unit ball, with room for dither and rounding: 3·10⁻⁵ more at 100,000 parameters. */
-export function unitRadius(parameters: number): bigint {
-  return UPDATE_ONE + DITHER * BigInt(Math.ceil(Math.sqrt(parameters)));
-}
 
 /** A yardstick's coefficients in fixed point. */
 export interface FixedYardstick {
