@@ -22,19 +22,18 @@
  * @module
  */
 export type { RoundRecord, Scores } from "./lib/report/training/record.ts";
-export {
-  CHOICES,
-  DEFAULTS,
-  type Defaults,
-  type LogOptions,
-  RANGES,
-  type RunOptions,
-  type RunProgress,
+export type { LogOptions } from "./lib/training/advice.ts";
+export { CHOICES, DEFAULTS, type Defaults, RANGES } from "./lib/training/defaults.ts";
+export type {
+  RunBeginning,
+  RunEnding,
+  RunOptions,
+  RunProgress,
+  ScoredRound,
 } from "./lib/training/options.ts";
 export type { Budget } from "./lib/privacy/accountant.ts";
 export type { BudgetOptions } from "./lib/training/budget.ts";
 export { predict, type Prediction, type PredictOptions } from "./lib/training/predict.ts";
-export type { RunBeginning, RunEnding, ScoredRound } from "./lib/training/record.ts";
 export { train, type TrainedModel, type TrainOptions } from "./lib/training/train.ts";
 export type {
   PrivacyShare,

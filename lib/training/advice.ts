@@ -6,7 +6,21 @@
  */
 import { InputErrors } from "../data/table/problems.ts";
 import { DEFAULT_SETTINGS } from "../protocol/settings.ts";
-import { CHOICES, type LogOptions } from "./options.ts";
+import { CHOICES } from "./defaults.ts";
+
+/** Where a function's messages go. The library itself never prints. */
+export interface LogOptions {
+  /**
+   * Takes a line for each thing that happens, as a command writes to stderr. What was assumed, left
+   * out or clipped begins with `notice: `, and a doubt about the result with `warning: `.
+   */
+  log?(line: string): void;
+  /**
+   * Set by the commands. Messages then name flags (`--min-users`) and not options (`minUsers`), and
+   * naming a protocol without a measure selects cross-entropy, as `--protocol` does.
+   */
+  readonly asCommand?: boolean;
+}
 
 export type Log = (line: string) => void;
 

@@ -11,7 +11,7 @@ import { counted, firstFew, quote } from "../data/table/messages.ts";
 import type { Dataset } from "../learning/dataset.ts";
 import { type Budget, checkBudget, rhoOf } from "../privacy/accountant.ts";
 import { tooSmallToHelp } from "../privacy/plan.ts";
-import { refuseOptions } from "./options.ts";
+import { refuseOptions } from "./defaults.ts";
 
 /** Differential privacy for each of a user's rows. docs/privacy.md says what it promises. */
 export interface BudgetOptions {

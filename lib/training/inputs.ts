@@ -18,7 +18,7 @@ import type { Dataset } from "../learning/dataset.ts";
 import type { LocalTraining } from "../learning/training.ts";
 import { type Random, seededRandom } from "../math/random.ts";
 import type { Parties } from "../protocol/check.ts";
-import { DEFAULTS, RANGES } from "./options.ts";
+import { DEFAULTS, RANGES } from "./defaults.ts";
 import {
   loadSamples,
   loadServerData,

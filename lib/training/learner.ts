@@ -13,8 +13,9 @@ import type { Learner } from "../learning/learner.ts";
 import { isNumbers } from "../learning/checks.ts";
 import { MAX_PARAMETERS } from "../learning/limits.ts";
 import type { Log } from "./advice.ts";
+import { DEFAULTS, refuseOptions } from "./defaults.ts";
 import { modelFrom, type SavedModel } from "./model_file.ts";
-import { DEFAULTS, refuseOptions, type RunOptions } from "./options.ts";
+import type { RunOptions } from "./options.ts";
 import { BENCHMARK_OPTIONS, type ReadOptions, type ServerData, tableOptions } from "./samples.ts";
 
 /** Every round's model is kept, for the result and the checkpoint, as up to 25 bytes a number. */

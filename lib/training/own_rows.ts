@@ -27,9 +27,9 @@ import {
   tooSmallWarning,
   UNPROTECTED,
 } from "./budget.ts";
+import { DEFAULTS, refuseOptions } from "./defaults.ts";
 import { isOutside } from "./learner.ts";
 import { openLedger } from "./ledger_file.ts";
-import { DEFAULTS, refuseOptions } from "./options.ts";
 import { loadSamples, nameOf, openSamplesApart, tableOptions, USER_OPTIONS } from "./samples.ts";
 import { privateTrainerOn, trainerOn, type TrainerOptions } from "./trainer.ts";
 

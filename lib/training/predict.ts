@@ -3,9 +3,9 @@ import { readUnlabelledTable, type TableOptions, type TableSource } from "../dat
 import { InputError } from "../errors.ts";
 import { likeliest } from "../learning/assessment.ts";
 import { learnerOf } from "../learning/built_in.ts";
-import { advising } from "./advice.ts";
+import { advising, type LogOptions } from "./advice.ts";
+import { checkOptions, DEFAULTS } from "./defaults.ts";
 import { modelFrom, type SavedModel } from "./model_file.ts";
-import { checkOptions, DEFAULTS, type LogOptions } from "./options.ts";
 import { FORMAT_OPTIONS, nameOf, standardise, tableOptions } from "./samples.ts";
 
 /** A model, a table, and how the table is written. */

@@ -25,45 +25,12 @@ import {
 import { dominantUser, lopsidedClasses, smallRound } from "../weighting/entropy/cautions.ts";
 import type { Log } from "./advice.ts";
 import { budgetInWords } from "./budget.ts";
+import { DEFAULTS } from "./defaults.ts";
 import { describeLearner, isOutside } from "./learner.ts";
 import { saveModel } from "./model_file.ts";
-import { DEFAULTS, type RunOptions } from "./options.ts";
+import type { RunBeginning, RunOptions } from "./options.ts";
 import type { ServerData } from "./samples.ts";
 import { risingLoss, scoresOf } from "./scores.ts";
-
-/** What is about to run. */
-export interface RunBeginning {
-  /** Sentences on the task, the model, the terms, and the rows on which it is scored. */
-  readonly description: readonly string[];
-  /** How many rounds a resumed run has behind it. */
-  readonly roundsDone: number;
-  /** In `train`, roughly how long the run will take, besides the time of any trainers. */
-  readonly estimateMs?: number;
-  /** In `serve`, the file in which finished rounds are kept. */
-  readonly checkpoint?: string;
-}
-
-/** A finished round, with the scores of its model. The first one's costs include Setup. */
-export interface ScoredRound extends RoundReport {
-  /** Null where only a trainer could score the model. */
-  readonly metrics: Scores | null;
-  /** The same in words, such as `accuracy 0.8125, AUC 0.7512, loss 0.4530`. */
-  readonly scoreLine?: string;
-}
-
-/** How a run ended. */
-export interface RunEnding {
-  /** The columns, scaling and learner. */
-  readonly schema: Schema;
-  /** All finished rounds, those before a restart included. */
-  readonly rounds: readonly RoundRecord[];
-  /** In `train` with a budget, what holds for each row of each user. */
-  readonly privacy?: Budget;
-  /** Why the run ended early, if it did. */
-  readonly failure?: string;
-  /** The files that now hold the last model and the page. */
-  readonly saved: { readonly out?: string; readonly report?: string };
-}
 
 /** Refuses, before any work, an `out` that cannot be written or would replace a file among `inputs`. */
 export async function checkOutput(

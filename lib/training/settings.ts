@@ -9,8 +9,9 @@ import { convergentRate, LOGISTIC_BEND } from "../learning/rate.ts";
 import { ENTROPY_SETTINGS, resolveSettings } from "../protocol/resolve.ts";
 import { DEFAULT_SETTINGS, sentForm, type Settings } from "../protocol/settings.ts";
 import type { Log } from "./advice.ts";
+import { DEFAULTS } from "./defaults.ts";
 import { describeLearner } from "./learner.ts";
-import { DEFAULTS, type RunOptions } from "./options.ts";
+import type { RunOptions } from "./options.ts";
 import type { ServerData } from "./samples.ts";
 
 /** The settings that were given, over those in which `train` and `serve` differ. */

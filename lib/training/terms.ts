@@ -8,7 +8,7 @@ import type { Agreement } from "../network/consent.ts";
 import { entropySettings } from "../protocol/measures.ts";
 import { DEFAULT_SETTINGS } from "../protocol/settings.ts";
 import { shapeOf } from "../secagg/rules.ts";
-import { DEFAULTS } from "./options.ts";
+import { DEFAULTS } from "./defaults.ts";
 
 const MEASURES: Record<string, string> = {
   "gain":

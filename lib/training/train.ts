@@ -21,6 +21,7 @@ import {
   tooSmallWarning,
   UNPROTECTED,
 } from "./budget.ts";
+import { checkOptions, DEFAULTS } from "./defaults.ts";
 import { estimateRun } from "./estimate.ts";
 import {
   demonstrationInputs,
@@ -32,7 +33,7 @@ import {
 } from "./inputs.ts";
 import { startOf, withLearner } from "./learner.ts";
 import type { SavedModel } from "./model_file.ts";
-import { checkOptions, DEFAULTS, type RunOptions } from "./options.ts";
+import type { RunOptions } from "./options.ts";
 import { checkOutput, Recorder } from "./record.ts";
 import type { ReadOptions } from "./samples.ts";
 import { chosenSettings, draftSettings, noticeMeasure, settingsFor } from "./settings.ts";

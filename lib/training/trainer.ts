@@ -16,7 +16,7 @@ import { type LocalTraining, TrainingFailed } from "../learning/training.ts";
 import { sum } from "../learning/vectors.ts";
 import type { PrivateRows } from "../privacy/site.ts";
 import type { Log } from "./advice.ts";
-import { DEFAULTS } from "./options.ts";
+import { DEFAULTS } from "./defaults.ts";
 import { atEnd, runProgram } from "./program.ts";
 
 /** What a trainer may spend of its user's privacy budget in one call. */
