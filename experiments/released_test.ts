@@ -88,3 +88,9 @@ Deno.test({
       );
     }),
 });
+
+Deno.test("a results folder of edition 2 verifies as it is", async () => {
+  const folder = projectPath("experiments", "testdata", "results-edition-2");
+  assert.equal(await said(folder, "FAILED"), "");
+  assert.match(await said(folder, "ok"), /follow/);
+});

@@ -10,7 +10,7 @@ import { DEFAULT_DELTA, rhoOf } from "../../lib/privacy/accountant.ts";
 import { privateCount, sharesOf, trainPrivately } from "../../lib/privacy/mechanism.ts";
 import { type PrivateLearner, rowLengthOf } from "../../lib/privacy/plan.ts";
 import { yardstickUnderNoise } from "../../lib/privacy/yardstick.ts";
-import { DEFAULTS } from "../../lib/training/options.ts";
+import { DEFAULTS } from "../../lib/training/defaults.ts";
 
 /** What the server chooses. */
 export interface Job {

@@ -5,7 +5,7 @@ import type { Dataset, Model } from "../../lib/learning/dataset.ts";
 import { addScaled, dot, norm } from "../../lib/learning/vectors.ts";
 import { chunks, range } from "../../lib/math/integers.ts";
 import { type Random, randomFraction } from "../../lib/math/random.ts";
-import { DEFAULTS } from "../../lib/training/options.ts";
+import { DEFAULTS } from "../../lib/training/defaults.ts";
 import { byObserver, type Controlled, type Observer } from "./design.ts";
 import { federate, type Job, usualJob } from "./federation.ts";
 

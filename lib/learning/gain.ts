@@ -7,7 +7,7 @@
  * @module
  */
 import type { Dataset, Model } from "./dataset.ts";
-import type { Learner, Schedule } from "./learner.ts";
+import type { Learner } from "./learner.ts";
 import { addScaled, dot, median, norm, sum } from "./vectors.ts";
 
 /** A score of 1 is the most that the unit ball allows, and is cut into this many levels. */

@@ -6,11 +6,10 @@
 import { answerInnerProduct, askInnerProduct } from "../../crypto/inner_product.ts";
 import type { PublicKey } from "../../crypto/public_key.ts";
 import type { SecretKey } from "../../crypto/secret_key.ts";
-import { KAPPA } from "../../crypto/security.ts";
 import type { Yardstick } from "../../learning/gain.ts";
 import { INTEGER_BITS, toFixed, VALUE_BITS } from "../../math/fixed_point.ts";
 import { carryBits } from "../../math/integers.ts";
-import { type Random, randomBits, randomVector } from "../../math/random.ts";
+import { type Random, randomBits } from "../../math/random.ts";
 import type { Answering, Asking } from "../../wire/exchange.ts";
 import { unitRadius, UPDATE_BITS, UPDATE_ONE } from "./update.ts";
 
