@@ -8,13 +8,15 @@
  */
 import type { Dataset, Model } from "./dataset.ts";
 import type { Learner } from "./learner.ts";
-import { addScaled, dot, median, norm, sum } from "./vectors.ts";
+import { type Contender, weigh } from "./standing.ts";
+import { addScaled, dot, norm, sum } from "./vectors.ts";
+
+export { MAX_WEIGHT, weigh } from "./standing.ts";
 
 /** A score of 1 is the most that the unit ball allows, and is cut into this many levels. */
 export const LEVELS_PER_UNIT = 8;
 export const LOWEST_LEVEL = -LEVELS_PER_UNIT;
 export const HIGHEST_LEVEL = LEVELS_PER_UNIT - 1;
-export const MAX_WEIGHT = 16;
 
 // docs/robustness.md says how the constants below were chosen, and what they trade.
 
@@ -28,15 +30,6 @@ const FLAT_CURVATURE = 0.3;
 const MAX_HESSIAN_PARAMETERS = 128;
 /** A steeper bowl has no fixed-point form. It takes a learning rate that diverges. */
 export const MAX_BEND = 2 ** 16;
-
-/** The share of its standing that a user carries into the next round. */
-const MEMORY = 0.8;
-/** What a score of 1 adds to a standing. */
-const REWARD = 2;
-/** The weight of a user of full size and median standing. */
-const MEDIAN_WEIGHT = 9;
-/** No user counts for more samples than this many times the median. */
-const SIZE_CAP = 2;
 
 /** What the server scores one round's updates by: score = slope·u − uᵀ·bend·u. */
 export interface Yardstick {
@@ -89,34 +82,6 @@ export function scoreOf(update: readonly number[], { slope, bend }: Yardstick): 
 /** All that the server learns of a score. */
 export function levelOf(score: number): number {
   return Math.min(HIGHEST_LEVEL, Math.max(LOWEST_LEVEL, Math.floor(LEVELS_PER_UNIT * score)));
-}
-
-/** What the server knows of a user when it hands out weights. */
-export interface Contender {
-  readonly level: number;
-  /** As the user states it. */
-  readonly samples: number;
-  /** From earlier rounds; 0 for a newcomer. */
-  readonly standing: number;
-}
-
-/**
- * Each contender's weight, from 1 to 16, and its new standing. Standings are kept relative to their
- * median, so that a newcomer starts level with the others however their scores have drifted.
- */
-export function weigh(contenders: readonly Contender[]): { weight: number; standing: number }[] {
-  const raised = contenders.map(({ level, standing }) =>
-    MEMORY * standing + REWARD * level / LEVELS_PER_UNIT
-  );
-  const middle = median(raised);
-  const cap = SIZE_CAP * median(contenders.map(({ samples }) => samples));
-  const sizes = contenders.map(({ samples }) => Math.min(samples, cap));
-  const largest = Math.max(...sizes);
-  return raised.map((value, i) => {
-    const standing = value - middle;
-    const weight = Math.round(MEDIAN_WEIGHT * sizes[i] / largest * Math.exp(standing));
-    return { weight: Math.min(MAX_WEIGHT, Math.max(1, weight)), standing };
-  });
 }
 
 /** The new global model: `start`, moved by the weighted mean of the updates. */
