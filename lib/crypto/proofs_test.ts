@@ -14,7 +14,7 @@ const key = generateKey(512, random);
 const { publicKey } = key;
 const encrypt = key.encryptor(500, random);
 const ACCEPTED = { output: undefined };
-const REJECTED = { exit: { kind: "cheated", reason: "the proof of m fails" } };
+const REJECTED = { exit: { kind: "cheated", code: "violation", reason: "the proof of m fails" } };
 
 /** A key that goes on with the proof whatever the ciphertext holds. */
 const shameless = {
