@@ -5,11 +5,14 @@ import { nameOf } from "../experiments/robustness/trial.ts";
 import { fitSchema, readCodedTable, readMatchingTable } from "../lib/data/table/mod.ts";
 import { InputError } from "../lib/errors.ts";
 import { seededRandom } from "../lib/math/random.ts";
+import { checkBudget, DEFAULT_DELTA } from "../lib/privacy/accountant.ts";
 import { MIN_USERS } from "../lib/secagg/rules.ts";
 import {
   alignColumns,
   flag,
   integer,
+  notify,
+  number,
   print,
   Progress,
   runCommand,
@@ -20,6 +23,8 @@ import { TABLE_OPTIONS, tableOptions } from "./support/table_options.ts";
 /** Krum compares every pair of users. */
 const MAX_USERS = 200;
 const BAD_SHARE = 0.3;
+const SEEDED_NOTICE = "notice: this run is seeded, so it shows what a budget costs and protects " +
+  "nothing. The rules that weigh by entropy read exact losses, and are left out";
 
 const COMMAND = {
   name: "compare",
@@ -33,13 +38,16 @@ const COMMAND = {
     benchmarkRows: withDefault(integer("taken from all sites", { min: 2, max: 100_000 }), 100),
     rounds: withDefault(integer("rounds of training", { min: 1, max: 1000 }), 20),
     repeats: withDefault(integer("draws of the rows", { min: 1, max: 1000 }), 20),
+    epsilon: number("give every user this privacy budget, to see what it costs"),
+    delta: number(`the budget's δ (default: ${DEFAULT_DELTA})`),
     seed: withDefault(integer("the seed of all randomness"), 1),
     json: flag("print a JSON list instead of a table"),
     ...TABLE_OPTIONS,
   },
   maxPositionals: Infinity,
   notes: "It runs in plaintext, on this machine. A third of each site is kept for testing.\n" +
-    "The first file stands for the benchmark where an option speaks of one.",
+    "The first file stands for the benchmark where an option speaks of one.\n" +
+    "The noise of --epsilon comes from the seed, so it protects nothing.",
 };
 
 function tableOf(results: readonly SiteResult[]): string[] {
@@ -68,6 +76,12 @@ export function main(): Promise<never> {
     if (bad >= users) throw new InputError(`--bad must leave one of the ${users} users good`);
     const repeated = paths.find((path, i) => paths.indexOf(path) < i);
     if (repeated !== undefined) throw new InputError(`${repeated} is given for two sites`);
+    const { epsilon, delta } = values;
+    if (epsilon === undefined && delta !== undefined) {
+      throw new InputError("--delta needs --epsilon");
+    }
+    const privacy = epsilon === undefined ? undefined : checkBudget({ epsilon, delta });
+    if (privacy) notify(SEEDED_NOTICE);
     const options = tableOptions(values);
     const { schema, data } = fitSchema(await readCodedTable(paths[0], options), options);
     const sites = [{ name: paths[0], data }];
@@ -77,12 +91,17 @@ export function main(): Promise<never> {
     const progress = new Progress();
     const results = compareOnSites(
       sites,
-      { ...values, bad },
+      { ...values, bad, privacy },
       seededRandom(values.seed),
       (repeat) => progress.update(`repeat ${repeat}`, (repeat - 1) / repeats),
     );
-    if (values.json) return print(JSON.stringify(results));
+    if (values.json) return print(JSON.stringify(results.map((one) => ({ ...one, privacy }))));
     print(`${users} users, ${bad} of them bad; means over ${repeats} repeats.`);
+    if (privacy) {
+      print(
+        `Users have ε = ${privacy.epsilon}, δ = ${privacy.delta}; the first two rows add no noise.`,
+      );
+    }
     print(tableOf(results).join("\n"));
   });
 }

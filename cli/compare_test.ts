@@ -24,12 +24,29 @@ Deno.test("compare scores every rule under every attack, as a table or as JSON",
   assert.match(stdout, new RegExp(`\nFedAvg .* ${excess("fedavg", "inflated").toFixed(3)} `));
 });
 
+Deno.test("compare --epsilon adds noise to the rules, and none to the references", async () => {
+  using folder = new Workspace(FILES);
+  const words = "compare --repeats 2 --rounds 3 --json a.csv b.csv c.csv";
+  const [plain, strict, loose] = await Promise.all(
+    ["", " --epsilon 0.1", " --epsilon 1000"].map((more) => folder.call(words + more)),
+  );
+  const find = ({ stdout }, rule) => JSON.parse(stdout).find((one) => one.rule === rule);
+  assert.equal(find(strict, "good-users").loss, find(plain, "good-users").loss);
+  assert.ok(find(strict, "fedavg").excess > 0.05 && Math.abs(find(loose, "fedavg").excess) < 0.01);
+  assert.deepEqual(find(strict, "gain").privacy, { epsilon: 0.1, delta: 1e-5 });
+  assert.ok(!("privacy" in find(plain, "gain")));
+  assert.equal(find(strict, "cross-entropy"), undefined);
+  assert.match(strict.stderr, /seeded, so .* protects nothing/);
+});
+
 Deno.test("compare names what is wrong with its input", async () => {
   using folder = new Workspace(FILES);
   for (
     const [words, cause] of [
       ["a.csv b.csv", /3 to 200 users, not 2/],
       ["--bad 3 a.csv b.csv c.csv", /leave one of the 3 users good/],
+      ["--delta 0.001 a.csv b.csv c.csv", /--delta needs --epsilon/],
+      ["--epsilon 0 a.csv b.csv c.csv", /epsilon must be a number from 0.01 to 1000/],
       ["a.csv b.csv a.csv", /a.csv is given for two sites/],
       ["--parts 20 a.csv b.csv c.csv", /c.csv has 30 rows.*lower --benchmark-rows or --parts/],
     ] as const

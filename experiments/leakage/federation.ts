@@ -7,10 +7,11 @@ import type { Schedule } from "../../lib/learning/learner.ts";
 import { convergentRate, LOGISTIC_BEND } from "../../lib/learning/rate.ts";
 import type { Random } from "../../lib/math/random.ts";
 import { DEFAULT_DELTA, rhoOf } from "../../lib/privacy/accountant.ts";
-import { privateCount, sharesOf, trainPrivately } from "../../lib/privacy/mechanism.ts";
-import { type PrivateLearner, rowLengthOf } from "../../lib/privacy/plan.ts";
+import { trainPrivately } from "../../lib/privacy/mechanism.ts";
+import type { PrivateLearner } from "../../lib/privacy/plan.ts";
 import { yardstickUnderNoise } from "../../lib/privacy/yardstick.ts";
 import { DEFAULTS } from "../../lib/training/defaults.ts";
+import { termsOf } from "../shared/budget.ts";
 
 /** What the server chooses. */
 export interface Job {
@@ -53,13 +54,8 @@ export function rhoAt(epsilon: number | null): number | undefined {
 
 export function federate(job: Job, users: readonly User[], random: Random): Round[] {
   const { benchmark, schedule, rounds } = job;
-  const [learner, rowLength] = [builtInLearner(job.learner), rowLengthOf(benchmark.rows)];
-  const terms = users.map(({ data, rho }) => {
-    if (rho === undefined) return undefined;
-    const { count, round } = sharesOf(rho, rounds);
-    const samples = privateCount(data.rows.length, count, random);
-    return { rho: round, rounds, samples, rowLength };
-  });
+  const learner = builtInLearner(job.learner);
+  const terms = users.map(({ data, rho }) => rho ? termsOf(data, rho, job, random) : undefined);
   const samples = users.map(({ data }, i) => terms[i]?.samples ?? data.rows.length);
   const history: Round[] = [];
   let start = job.start ?? learner.initial(benchmark.rows[0].length);

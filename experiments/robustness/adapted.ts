@@ -1,14 +1,6 @@
 // Bad users who know the rule and the benchmark, and so can compute their own level.
-import type { Dataset, Model } from "../../mod.ts";
-import {
-  LEVELS_PER_UNIT,
-  plainRound,
-  scoreOf,
-  type Yardstick,
-  yardstickOf,
-} from "../../lib/learning/gain.ts";
-import { LOGISTIC } from "../../lib/learning/logistic.ts";
-import { DEFAULT_LEARNING } from "../../lib/learning/settings.ts";
+import type { Model } from "../../mod.ts";
+import { LEVELS_PER_UNIT, plainRound, scoreOf, type Yardstick } from "../../lib/learning/gain.ts";
 import { addScaled, dot, median, norm } from "../../lib/learning/vectors.ts";
 
 /** How many levels above the good users' median they aim. Of 0 to 3, this did the most harm. */
@@ -17,16 +9,6 @@ const ASCENT_STEPS = 25;
 const BISECTIONS = 10;
 /** Keeps a score clear of its level's lower end. */
 const MARGIN = 0.005;
-
-/** What the server scores by in a round that starts from `model`. */
-export function yardstickAt(model: Model, benchmark: Dataset): Yardstick {
-  return yardstickOf(
-    LOGISTIC,
-    model,
-    benchmark,
-    LOGISTIC.train(model, benchmark, DEFAULT_LEARNING),
-  );
-}
 
 /** The vector of the unit ball that goes furthest along `harm` and still scores `least`. */
 export function mostHarmful(harm: Model, yardstick: Yardstick, least: number): Model {
@@ -65,10 +47,9 @@ export function mostHarmful(harm: Model, yardstick: Yardstick, least: number): M
 export function adaptedUpdate(
   model: Model,
   ideal: Model,
-  benchmark: Dataset,
+  yardstick: Yardstick,
   good: readonly Model[],
 ): Model {
-  const yardstick = yardstickAt(model, benchmark);
   // From the origin an update is the trained model. Sizes and standings have no part in a level.
   const entrants = good.map((trained) => ({ trained, samples: 1, standing: 0 }));
   const { levels } = plainRound(model.map(() => 0), yardstick, entrants);

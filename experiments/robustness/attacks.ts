@@ -2,10 +2,16 @@
 import type { Random } from "../../data.ts";
 import type { Dataset, Model } from "../../mod.ts";
 import { zeroModel } from "../../lib/learning/dataset.ts";
+import type { Yardstick } from "../../lib/learning/gain.ts";
 import { trainLocally } from "../../lib/learning/logistic.ts";
 import { DEFAULT_LEARNING } from "../../lib/learning/settings.ts";
 import { addScaled } from "../../lib/learning/vectors.ts";
+import { type Budget, rhoOf } from "../../lib/privacy/accountant.ts";
+import { trainPrivately } from "../../lib/privacy/mechanism.ts";
+import type { PrivateRound } from "../../lib/privacy/plan.ts";
+import { yardstickUnderNoise } from "../../lib/privacy/yardstick.ts";
 import { mean } from "../../lib/report/statistics.ts";
+import { termsOf } from "../shared/budget.ts";
 import { adaptedUpdate } from "./adapted.ts";
 import { pooled, type Population } from "./splits.ts";
 
@@ -29,11 +35,14 @@ const REVERSAL = -3;
 /** How many deviations "a little" is. */
 const DEVIATIONS = 1.5;
 const IDEAL_ROUNDS = 20;
+const LEARNER = { name: "logistic" } as const;
 
 export interface Member {
   readonly data: Dataset;
   /** The rows that it claims: a multiple of those in `data`, as if it had repeated them. */
   readonly samples: number;
+  /** With a budget: its terms, and the source of its noise. */
+  readonly privacy?: { readonly terms: PrivateRound; readonly random: Random };
 }
 
 /**
@@ -84,6 +93,25 @@ export function corrupt(
   return { attack, bad, members, benchmark, ideal };
 }
 
+/** Has every member spend `budget` on a run of so many rounds. Its claim rests on its noisy count. */
+export function withBudget(cohort: Cohort, budget: Budget, rounds: number, random: Random): Cohort {
+  const members = cohort.members.map(({ data, samples }) => {
+    const terms = termsOf(data, rhoOf(budget), { ...cohort, rounds }, random);
+    return {
+      data,
+      samples: samples / data.rows.length * terms.samples,
+      privacy: { terms, random },
+    };
+  });
+  return { ...cohort, members };
+}
+
+/** What the server scores by in a round that starts from `model`. */
+export function yardstickAt(model: Model, { benchmark, members }: Cohort): Yardstick {
+  const terms = members.map(({ privacy }) => privacy?.terms);
+  return yardstickUnderNoise(LEARNER, model, benchmark, DEFAULT_LEARNING, terms);
+}
+
 /** Each coordinate's mean, less some deviations: too near the others to look like an outlier. */
 function littleEnough(updates: readonly Model[]): Model {
   return updates[0].map((_, j) => {
@@ -99,15 +127,18 @@ export function updateOn(model: Model, data: Dataset): Model {
 }
 
 /** The update that each member sends in a round that starts from `model`. */
-export function updatesOf(
-  model: Model,
-  { attack, bad, members, benchmark, ideal }: Cohort,
-): Model[] {
-  const train = ({ data }: Member): Model => updateOn(model, data);
+export function updatesOf(model: Model, cohort: Cohort): Model[] {
+  const { attack, bad, members, ideal } = cohort;
+  const train = ({ data, privacy }: Member): Model => {
+    if (!privacy) return updateOn(model, data);
+    const { terms, random } = privacy;
+    const trained = trainPrivately(LEARNER, model, data, DEFAULT_LEARNING, terms, random);
+    return addScaled(trained, -1, model);
+  };
   const [culprits, good] = [members.slice(0, bad), members.slice(bad).map(train)];
   const allSend = (update: Model): Model[] => [...culprits.map(() => update), ...good];
   if (attack === "little") return allSend(littleEnough(good));
-  if (ideal) return allSend(adaptedUpdate(model, ideal, benchmark, good));
+  if (ideal) return allSend(adaptedUpdate(model, ideal, yardstickAt(model, cohort), good));
   const factor = attack === "reversed" ? REVERSAL : 1;
   return [...culprits.map((one) => train(one).map((entry) => factor * entry)), ...good];
 }

@@ -5,8 +5,7 @@ import { weightedAverage } from "../../lib/learning/reference.ts";
 import { DEFAULT_LEARNING } from "../../lib/learning/settings.ts";
 import { addScaled, dot, mean, median, norm, sum } from "../../lib/learning/vectors.ts";
 import { weighByEntropy, type WeightingName } from "../learning/weightings.ts";
-import { yardstickAt } from "./adapted.ts";
-import { type Cohort, updateOn } from "./attacks.ts";
+import { type Cohort, updateOn, yardstickAt } from "./attacks.ts";
 
 /** One round's outcome. A rule that works coordinate by coordinate has no weights. */
 export interface Step {
@@ -82,15 +81,15 @@ function printedAlpha({ benchmark, members }: Cohort): number {
   return benchmark.rows.length + mean(members.map(({ data }) => data.rows.length));
 }
 
-const byGain: Rule = ({ benchmark, members }) => {
+const byGain: Rule = (cohort) => {
   let last: PlainRound | undefined;
   return (model, updates) => {
-    const entrants = members.map(({ samples }, i) => ({
+    const entrants = cohort.members.map(({ samples }, i) => ({
       trained: addScaled(model, 1, updates[i]),
       samples,
       standing: last?.standings[i] ?? 0,
     }));
-    last = plainRound(model, yardstickAt(model, benchmark), entrants);
+    last = plainRound(model, yardstickAt(model, cohort), entrants);
     return last;
   };
 };
@@ -129,3 +128,5 @@ export const RULES: Readonly<Record<RuleName, { name: string; start: Rule }>> = 
   gain: { name: "gain", start: byGain },
 };
 export const RULE_NAMES = Object.keys(RULES) as RuleName[];
+/** These weigh a user by the exact loss on its own rows, which no budget covers. */
+export const ENTROPY_RULES: readonly RuleName[] = ["focus", "printed", "cross-entropy"];

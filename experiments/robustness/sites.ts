@@ -4,10 +4,11 @@ import { type Dataset, evaluate, InputError } from "../../mod.ts";
 import { subset } from "../../lib/learning/dataset.ts";
 import type { NamedDataset } from "../../lib/data/split.ts";
 import { shuffled } from "../../lib/math/random.ts";
+import type { Budget } from "../../lib/privacy/accountant.ts";
 import { mean } from "../../lib/report/statistics.ts";
 import type { Attack } from "./attacks.ts";
 import { EVERY_ATTACK } from "./design.ts";
-import { RULE_NAMES } from "./rules.ts";
+import { ENTROPY_RULES, RULE_NAMES } from "./rules.ts";
 import { cut, type Holdings, pooled, populate } from "./splits.ts";
 import { compete, type Contestant } from "./trial.ts";
 
@@ -18,6 +19,7 @@ export interface SitePlan {
   readonly benchmarkRows: number;
   readonly rounds: number;
   readonly repeats: number;
+  readonly privacy?: Budget;
 }
 
 /** One rule or reference under one attack, as means over the repeats. */
@@ -64,7 +66,8 @@ export function compareOnSites(
   random: Random,
   onRepeat?: (repeat: number) => void,
 ): SiteResult[] {
-  const contest = { ...plan, rules: RULE_NAMES, attacks: EVERY_ATTACK };
+  const rules = RULE_NAMES.filter((rule) => !plan.privacy || !ENTROPY_RULES.includes(rule));
+  const contest = { ...plan, rules, attacks: EVERY_ATTACK };
   const repeats = Array.from({ length: plan.repeats }, (_, i) => {
     onRepeat?.(i + 1);
     const own = random.fork(`repeat ${i}`);

@@ -120,7 +120,7 @@ export function deal(data: Dataset, split: SplitName, sizes: Sizes, random: Rand
   const least = LEAST_ROWS * sizes.users;
   if (rest.length < least) {
     throw new InputError(
-      `robustness needs ${Math.ceil(least / (1 - 2 * HELD_SHARE))} rows for its "${split}" ` +
+      `this experiment needs ${Math.ceil(least / (1 - 2 * HELD_SHARE))} rows for its "${split}" ` +
         `split, but the data has ${order.length}; leave it out with --only, or use a larger table`,
     );
   }

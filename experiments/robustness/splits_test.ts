@@ -28,7 +28,7 @@ Deno.test("no split gives a row to two holders, or leaves a user without rows", 
       assert.equal(holdings.users.filter(({ rows }) => rows.length >= 5).length, 20);
     }
     assert.equal(pooled(dealt(split).users).rows.length, 4000);
-    assert.throws(() => dealt(split, 1, table(200)), /robustness needs 250 rows/);
+    assert.throws(() => dealt(split, 1, table(200)), /needs 250 rows/);
   }
 });
 

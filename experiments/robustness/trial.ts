@@ -1,9 +1,10 @@
 import type { Random } from "../../data.ts";
 import type { Dataset, Model } from "../../mod.ts";
 import { zeroModel } from "../../lib/learning/dataset.ts";
+import type { Budget } from "../../lib/privacy/accountant.ts";
 import { sum } from "../../lib/report/statistics.ts";
 import { summedLoss } from "../learning/weightings.ts";
-import { type Attack, type Cohort, corrupt, trainAlone, updatesOf } from "./attacks.ts";
+import { type Attack, type Cohort, corrupt, trainAlone, updatesOf, withBudget } from "./attacks.ts";
 import { type RuleName, RULES, type Step } from "./rules.ts";
 import type { Population } from "./splits.ts";
 
@@ -59,11 +60,13 @@ export interface Contest {
   readonly bad: number;
   /** How long each rule trains. */
   readonly rounds: number;
+  /** What each user spends on a run of one rule. The two references never add noise. */
+  readonly privacy?: Budget;
 }
 
 /** Both references and every rule, under every attack, on the same rows. */
 export function compete(population: Population, contest: Contest, random: Random): Outcome[] {
-  const { rules, attacks, rounds } = contest;
+  const { rules, attacks, rounds, privacy } = contest;
   const alone: Step = { model: trainAlone(population.benchmark, rounds) };
   const ideals = new Map<number, Step>();
   /** It is the same for all attacks by as many users. */
@@ -81,11 +84,14 @@ export function compete(population: Population, contest: Contest, random: Random
   };
   return attacks.flatMap((attack) => {
     const bad = attack === "none" ? 0 : contest.bad;
-    const cohort = corrupt(population, attack, bad, random);
+    const plain = corrupt(population, attack, bad, random);
+    // Every rule meets the same noise.
+    const cohort = (): Cohort =>
+      privacy ? withBudget(plain, privacy, rounds, random.fork("noise")) : plain;
     const ends: (readonly [Contestant, Step])[] = [
       ["good-users", withoutFirst(bad)],
       ["benchmark", alone],
-      ...rules.map((rule) => [rule, trainUnder(rule, cohort, rounds).at(-1)!] as const),
+      ...rules.map((rule) => [rule, trainUnder(rule, cohort(), rounds).at(-1)!] as const),
     ];
     const losses = ends.map(([, { model }]) => testLoss(model, population.test));
     return ends.map(([contestant, { model, weights }], i) => ({
