@@ -31,10 +31,20 @@ export interface Plan extends Schedule {
   readonly clip: number;
 }
 
-/** The clip is L times this, times the root of the signal-to-noise ratio, from L/4 to L. */
-const CLIP_GROWTH = { logistic: 0.1, others: 0.25 };
-/** Over a run, noise may move a typical row's output by this much, divided by the loss's bend. */
-const OUTPUT_NOISE = 0.75;
+/** What differs between the kinds of loss. */
+interface Habits {
+  /** The most that a row's loss bends in the model's output. */
+  readonly bend: number;
+  /** The clip is L times this, times the root of the signal-to-noise ratio, from L/4 to L. */
+  readonly clipGrowth: number;
+  /** How far the noise of a whole run may move a typical row's output. */
+  readonly outputNoise: number;
+}
+
+const LOGISTIC: Habits = { bend: LOGISTIC_BEND, clipGrowth: 0.1, outputNoise: 1.2 };
+const CLASSES: Habits = { bend: 1 / 2, clipGrowth: 0.25, outputNoise: 1.5 };
+const REGRESSION: Habits = { bend: 1, clipGrowth: 0.25, outputNoise: 0.75 };
+
 /** As many as the settings allow. */
 const MAX_STEPS = 10_000;
 /** Users must be worth this many times the benchmark's rows, by {@link tooSmallToHelp}'s measure. */
@@ -46,10 +56,9 @@ export function rowLengthOf(rows: Dataset["rows"]): number {
   return Number(Math.sqrt(1 + square).toPrecision(2));
 }
 
-/** The most that a row's loss bends in the model's output. */
-function bendOf(learner: PrivateLearner): number {
-  if (learner.name === "logistic") return LOGISTIC_BEND;
-  return "classes" in learner && learner.classes ? 1 / 2 : 1;
+function habitsOf(learner: PrivateLearner): Habits {
+  if (learner.name === "logistic") return LOGISTIC;
+  return "classes" in learner && learner.classes ? CLASSES : REGRESSION;
 }
 
 /**
@@ -60,7 +69,7 @@ function bendOf(learner: PrivateLearner): number {
 function stableRate(learner: PrivateLearner, announced: number, rowLength: number): number {
   if (learner.name === "logistic") return announced;
   const square = Math.max(rowLength ** 2, learner.name === "network" ? learner.hidden + 1 : 0);
-  return Math.min(announced, 2 / (bendOf(learner) * square));
+  return Math.min(announced, 2 / (habitsOf(learner).bend * square));
 }
 
 /**
@@ -75,12 +84,12 @@ export function planOf(
 ): Plan {
   // The noise on each entry of a mean gradient, in clips, if the whole run were one step.
   const noise = 1 / (Math.sqrt(2 * rho * rounds) * samples);
-  const growth = learner.name === "logistic" ? CLIP_GROWTH.logistic : CLIP_GROWTH.others;
-  const share = growth / Math.sqrt(noise * Math.sqrt(parameters));
+  const { clipGrowth, outputNoise } = habitsOf(learner);
+  const share = clipGrowth / Math.sqrt(noise * Math.sqrt(parameters));
   const clip = rowLength * Math.min(1, Math.max(1 / 4, share));
 
   const rate = stableRate(learner, announced.learningRate, rowLength);
-  const reach = OUTPUT_NOISE / (bendOf(learner) * rounds * noise * clip * rowLength);
+  const reach = outputNoise / (rounds * noise * clip * rowLength);
   const wanted = Math.min(announced.steps, reach / rate, MAX_STEPS);
   // Nonsense from a server, NaN included, ends in one step.
   if (!(wanted >= 1)) return { steps: 1, learningRate: Math.min(rate, reach), clip };

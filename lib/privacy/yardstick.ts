@@ -39,14 +39,19 @@ export function medianSchedule(schedules: readonly Schedule[]): Schedule {
   return { steps, learningRate };
 }
 
-/** What a user with a budget tells the server of its training. */
+/**
+ * What a user with a budget tells the server of its training. Under logistic regression that is the
+ * announced schedule: its own differs little, and a radius cut to match would clip what it has learnt.
+ */
 export function paceOf(
   learner: PrivateLearner,
   parameters: number,
   announced: Schedule,
   round: PrivateRound,
 ): Pace {
-  const { steps, learningRate } = planOf(learner, parameters, announced, round);
+  const { steps, learningRate } = learner.name === "logistic"
+    ? announced
+    : planOf(learner, parameters, announced, round);
   return { steps, learningRate, noise: noiseLength(learner, parameters, announced, round) };
 }
 
