@@ -21,6 +21,7 @@ import { figure3 } from "./figure3/present.ts";
 import { fraud } from "./fraud/present.ts";
 import { hardened } from "./hardened/present.ts";
 import type { Experiment } from "./harness/experiment.ts";
+import { leakage } from "./leakage/present.ts";
 import { learning } from "./learning/present.ts";
 import { robustness } from "./robustness/present.ts";
 import { table1 } from "./table1/present.ts";
@@ -72,4 +73,5 @@ export const EXPERIMENTS: readonly Experiment[] = [
   robustness,
   fraud,
   hardened,
+  leakage,
 ];

@@ -7,14 +7,15 @@ import { craftedJob, guessesFrom, rebuilt, rowsIn, type Targets } from "./rebuil
 /** The rows rebuilt from one ordinary round of the hardened protocol, with a crafted first model. */
 export async function rebuildEncrypted(
   { benchmark, users, strangers }: Targets,
-  { units }: { epsilon: number | null; units: number },
+  { epsilon, units }: { epsilon: number | null; units: number },
   random: Random,
   { seed, workers }: Pick<Context, "seed" | "workers">,
 ): Promise<Controlled> {
   const { learner, schedule, start } = craftedJob(benchmark, units, rowsIn(users), random);
+  const privacy = epsilon === null ? undefined : { epsilon };
   using simulation = await simulate({
     benchmark,
-    users: users.map((data, i) => ({ name: `user-${i + 1}`, data })),
+    users: users.map((data, i) => ({ name: `user-${i + 1}`, data, privacy })),
     settings: { protocol: "hardened", measure: "gain", keyBits: 1024, learner, ...schedule },
     model: start,
     seed: `${seed}/leakage`,

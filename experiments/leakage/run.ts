@@ -179,7 +179,7 @@ export const measurement: Measurement<LeakageCell, LeakageRow> = {
       ...at("audit", 5, [null, ...epsilons]),
       ...at("fault", 5, [STRICT_EPSILON]),
       ...at("rebuilding", 2, [null, ...epsilons]),
-      ...at("encrypted", 8, [null]),
+      ...at("encrypted", 8, [null, LOOSE_EPSILON]),
       ...at("example", 0.5, [null, LOOSE_EPSILON]),
     ];
   },
