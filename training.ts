@@ -21,7 +21,7 @@
  *
  * @module
  */
-export type { RoundRecord, Scores } from "./lib/report/training/record.ts";
+export type { Baselines, Comparison, RoundRecord, Scores } from "./lib/report/training/record.ts";
 export type { LogOptions } from "./lib/training/advice.ts";
 export { CHOICES, DEFAULTS, type Defaults, RANGES } from "./lib/training/defaults.ts";
 export type {

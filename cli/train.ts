@@ -3,6 +3,7 @@ import { DEFAULTS, RANGES, train } from "../training.ts";
 import {
   formatDuration,
   integer,
+  list,
   notify,
   Progress,
   runCommand,
@@ -28,6 +29,10 @@ const OPTIONS = {
     RANGES.testRows,
   ),
   ...TRAINING_OPTIONS,
+  userTest: {
+    ...list("FILE", "a user's own held-out samples; once for each user, in their order"),
+    parse: (path: string): string[] => [path],
+  },
   ...BUDGET_OPTIONS,
   keyBits: withDefault(integer("the size of each Paillier key"), DEFAULTS.train.keyBits),
   seed: integer(

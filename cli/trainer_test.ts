@@ -46,7 +46,7 @@ Deno.test("a command is cut into words, and nothing in it is expanded", () => {
 Deno.test("the last JSON line counts, among whatever else a trainer prints", () => {
   const stdout =
     '{"samples": 1}\n10%\r{"samples": 7, "loss": NaN, "metrics": {"f1": 0.5}}\ndone {\n';
-  assert.deepEqual(reportIn(stdout), { samples: 7, metrics: ['loss "NaN"', "f1 0.5"] });
+  assert.deepEqual(reportIn(stdout), { samples: 7, metrics: [["loss", "NaN"], ["f1", 0.5]] });
   assert.deepEqual(reportIn("epoch 1"), { samples: undefined, metrics: [] });
 });
 

@@ -4,7 +4,7 @@
  * @module
  */
 import type { Schema } from "../../data.ts";
-import type { RunOptions, ScoredRound } from "../../training.ts";
+import type { Comparison, RunOptions, ScoredRound } from "../../training.ts";
 import { alignColumns, notify, print, printable } from "./terminal.ts";
 
 /** Prints `results` for `--json`, after what says how to read a model's parameters. */
@@ -20,13 +20,17 @@ export function runPrinter(
   const say = (line: string): void => (json ? notify : print)(printable(line));
   return {
     onBegin: ({ description }) => description.forEach(say),
-    onRound({ round, scoreLine, users }): void {
+    onRound({ round, scoreLine, users, caveat }): void {
       const heading = printable(`Round ${round}${scoreLine ? `: ${scoreLine}` : ""}`);
       if (json) notify(heading);
       else print(`\n${[heading, ...userTable(users)].join("\n  ")}`);
+      if (caveat) say(caveat);
     },
-    onEnd({ schema, rounds, privacy, saved: { out, report } }): void {
-      if (json) printJson(schema, { rounds, privacy });
+    onEnd({ schema, rounds, privacy, baselines, saved: { out, report } }): void {
+      if (baselines) {
+        ["", ...comparisonLines([baselines.benchmark, ...baselines.users])].forEach(say);
+      }
+      if (json) printJson(schema, { rounds, privacy, baselines });
       else if (out ?? report) print("");
       if (out) say(`Saved the model of round ${rounds.length} to ${out}.`);
       if (report) say(`Saved the report to ${report}.`);
@@ -46,4 +50,35 @@ function userTable(users: ScoredRound["users"]): string[] {
       status,
     ]),
   ], "lrrrl");
+}
+
+const SCORE_NAMES = {
+  accuracy: "accuracy",
+  balancedAccuracy: "balanced accuracy",
+  auc: "AUC",
+  loss: "loss",
+  r2: "R²",
+  rmse: "RMSE",
+};
+
+/** A row for each party, and the verdict in words for those whose held-out rows are their own. */
+export function comparisonLines(comparisons: readonly Comparison[]): string[] {
+  const scores = Object.entries(SCORE_NAMES).filter(([key]) => key in comparisons[0].shared);
+  const table = alignColumns([
+    ["party", "rows", ...scores.map(([, name]) => name), "joining"],
+    ...comparisons.map(({ name, rows, alone, shared, verdict, converged }) => [
+      name,
+      String(rows),
+      ...scores.map(([key]) => [alone, shared].map((of) => of[key]?.toFixed(4) ?? "-").join(" → ")),
+      converged ? verdict : `${verdict} *`,
+    ]),
+  ], `lr${"r".repeat(scores.length)}l`);
+  const notes = [
+    ...comparisons.some(({ converged }) => !converged) ? ["* Alone, it had not converged."] : [],
+    ...comparisons.filter(({ byRound }) => byRound).map((one) => `${one.name}: ${one.sentence}`),
+  ];
+  return [
+    "On held-out rows, each party's model trained alone → the shared model:",
+    ...[...table, ...notes].map((line) => `  ${line}`),
+  ];
 }

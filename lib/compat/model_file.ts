@@ -2,6 +2,9 @@
  * The versions of the model file. Version 1 held a logistic regression on numeric columns. Version 2
  * added the learner, categories, columns that are left out, and how labels are written.
  *
+ * `missing` may stand in either. A release that does not know it gives the same predictions, except
+ * that it stops at a gap and asks for `--missing`.
+ *
  * @module
  */
 import type { Schema } from "../data/schema.ts";

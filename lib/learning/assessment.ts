@@ -34,6 +34,10 @@ export function likeliest(probabilities: readonly number[]): number {
   return probabilities.indexOf(Math.max(...probabilities));
 }
 
+function surprise(probability: number): number {
+  return -Math.log(Math.max(probability, Number.MIN_VALUE));
+}
+
 function checkedPredictions(learner: Learner, model: Model, data: Dataset): number[][] {
   if (!learner.predict) throw new InputError(`the learner ${learner.name} has no \`predict\``);
   const { length } = learner.initial(checkRows(data));
@@ -52,7 +56,7 @@ export function evaluateClasses(learner: Learner, model: Model, data: Dataset): 
   return {
     accuracy: mean(hits),
     balancedAccuracy: mean([...Map.groupBy(hits, (_, i) => labels[i]).values()].map(mean)),
-    loss: mean(predictions.map((p, i) => -Math.log(Math.max(p[labels[i]], Number.MIN_VALUE)))),
+    loss: mean(predictions.map((p, i) => surprise(p[labels[i]]))),
   };
 }
 
@@ -72,4 +76,11 @@ export function evaluateRegression(
     rmse: Math.sqrt(squared),
     mae: mean(errors.map(Math.abs)),
   };
+}
+
+/** Each row's cross-entropy, or without `classes` its squared error. */
+export function rowLosses(learner: Learner, model: Model, data: Dataset): number[] {
+  return checkedPredictions(learner, model, data).map((outputs, i) =>
+    learner.classes ? surprise(outputs[data.labels[i]]) : (outputs[0] - data.labels[i]) ** 2
+  );
 }

@@ -63,7 +63,10 @@ export function rareClassOf(model: Model, { rows, labels }: Dataset): RareClass 
 }
 
 /** The chance that a positive sample outscores a negative one, a tie counting half. */
-function areaUnderCurve(scores: readonly number[], labels: readonly number[]): number | null {
+export function areaUnderCurve(
+  scores: readonly number[],
+  labels: readonly number[],
+): number | null {
   const sortedOf = (label: number): Float64Array =>
     Float64Array.from(scores.filter((_, i) => labels[i] === label)).sort();
   const [negatives, positives] = [sortedOf(0), sortedOf(1)];
@@ -75,4 +78,50 @@ function areaUnderCurve(scores: readonly number[], labels: readonly number[]): n
     wins += (below + notAbove) / 2;
   }
   return wins / (negatives.length * positives.length);
+}
+
+/** A curve is thinned to about this many points. */
+const ROC_POINTS = 400;
+
+/** The false (x) and true (y) positive rates as the threshold falls. It needs both classes. */
+export function rocOf(
+  scores: readonly number[],
+  labels: readonly number[],
+): { x: number; y: number }[] {
+  const order = [...scores.keys()].sort((a, b) => scores[b] - scores[a]);
+  const [totals, seen] = [[labels.length - sum(labels), sum(labels)], [0, 0]];
+  const points = [{ x: 0, y: 0 }];
+  order.forEach((row, i) => {
+    seen[labels[row]]++;
+    // No threshold parts rows of equal score.
+    if (scores[order[i + 1]] === scores[row]) return;
+    const [x, y, last] = [seen[0] / totals[0], seen[1] / totals[1], points.at(-1)!];
+    if (x - last.x + y - last.y >= 2 / ROC_POINTS || x + y === 2) points.push({ x, y });
+  });
+  return points;
+}
+
+const [MOST_GROUPS, LEAST_IN_GROUP, Z] = [10, 15, 1.96];
+
+/**
+ * Rows in groups of rising probability: each group's mean probability (x), and its share of label 1
+ * (y) with Wilson's 95% interval. Rows of equal probability stay together.
+ */
+export function calibrationOf(
+  probabilities: readonly number[],
+  labels: readonly number[],
+): { x: number; y: number; low: number; high: number }[] {
+  const count = Math.max(1, Math.min(MOST_GROUPS, Math.floor(labels.length / LEAST_IN_GROUP)));
+  const order = [...labels.keys()].sort((a, b) => probabilities[a] - probabilities[b]);
+  let group = 0;
+  const groups = Map.groupBy(order, (row, i) => {
+    const isTied = probabilities[row] === probabilities[order[i - 1]];
+    return isTied ? group : group = Math.floor(i * count / order.length);
+  });
+  return Array.from(groups.values(), (rows) => {
+    const [y, prior] = [mean(rows.map((row) => labels[row])), Z ** 2 / rows.length];
+    const margin = Math.sqrt(prior * y * (1 - y) + prior ** 2 / 4);
+    const [low, high] = [-margin, margin].map((side) => (y + prior / 2 + side) / (1 + prior));
+    return { x: mean(rows.map((row) => probabilities[row])), y, low, high };
+  });
 }

@@ -4,7 +4,7 @@ import { dealRows, type NamedDataset, type Split } from "../data/split.ts";
 import { syntheticCredit } from "../data/synthetic.ts";
 import { codingOf } from "../data/schema.ts";
 import { classNames } from "../data/table/labels.ts";
-import { quote } from "../data/table/messages.ts";
+import { counted, quote } from "../data/table/messages.ts";
 import {
   type ApartOptions,
   encodeTable,
@@ -46,7 +46,8 @@ export interface Inputs {
 /** Inputs that all came from tables. */
 export interface Tables extends Inputs {
   readonly server: ServerTables;
-  readonly users: NamedDataset[];
+  /** `test` are a user's own held-out rows. */
+  readonly users: (NamedDataset & { readonly test?: Dataset })[];
 }
 
 /** How one table is shared out. */
@@ -126,15 +127,50 @@ export async function inputsFromFiles(
   return withBothClasses({ server: server!, users });
 }
 
+/**
+ * Gives each user its own held-out rows, from a table for each in their order. Unless the server has
+ * held-out rows too, the rounds are scored on all of them together.
+ */
+export async function withUserTests(
+  { server, users }: Tables,
+  tables: readonly TableSource[],
+  options: ReadOptions,
+): Promise<Tables> {
+  if (tables.length === 0) return { server, users };
+  if (tables.length !== users.length) {
+    throw new InputError(
+      `give --user-test once for each of the ${users.length} users, in their order, ` +
+        `not ${counted(tables.length, "time")}`,
+    );
+  }
+  const problems = new Problems();
+  const tests: Dataset[] = [];
+  for (const table of tables) {
+    tests.push((await problems.attempt(() => loadSamples(table, server.schema, options)))!);
+  }
+  problems.check();
+  const pooled = {
+    data: {
+      rows: tests.flatMap(({ rows }) => rows),
+      labels: tests.flatMap(({ labels }) => labels),
+    },
+    description: "the users' held-out files",
+  };
+  return {
+    server: server.scoring.data === server.benchmark ? { ...server, scoring: pooled } : server,
+    users: users.map((user, i) => ({ ...user, test: tests[i] })),
+  };
+}
+
 /** Users whose paths go to the trainer unread. */
 export function unseenInputs(
   server: ServerData,
   tables: readonly TableSource[],
-  trainerFor: (table: TableSource) => LocalTraining,
+  trainerFor: (table: TableSource, name: string) => LocalTraining,
 ): Inputs {
   return {
     server,
-    users: namesOf(tables).map((name, i) => ({ name, data: trainerFor(tables[i]) })),
+    users: namesOf(tables).map((name, i) => ({ name, data: trainerFor(tables[i], name) })),
   };
 }
 

@@ -177,7 +177,7 @@ async function runUser(options: JoinOptions, log: Log): Promise<Model> {
     });
   }
   if (rounds > 0 && out !== undefined) {
-    await saveResult(out, schemaIn(welcome), model).catch(({ message }: Error) => {
+    await saveResult(out, schemaIn(welcome), model, options).catch(({ message }: Error) => {
       const again = failure === undefined ? `adds --resend ${identity.name}` : "resumes";
       throw new Error(`${message}. Join again once the server ${again}, or copy its model file`);
     });

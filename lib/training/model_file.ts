@@ -14,12 +14,15 @@ const MAX_BYTES = 10e6;
 export interface SavedModel extends Schema {
   /** For standardised features. docs/models.md gives the order for each learner. */
   readonly model: Model;
+  /** Set if training filled gaps with the mean, which `predict` then does by default. */
+  readonly missing?: "mean";
 }
 
 const Envelope = v.object({ format: v.literal(FORMAT), version: v.number() });
 const Content = v.pipe(
   v.object({
     ...SCHEMA_FIELDS,
+    missing: v.optional(v.literal("mean")),
     model: v.array(bounded),
   }),
   v.rawCheck(({ dataset, addIssue }) => {
@@ -75,8 +78,19 @@ export async function loadModel(path: string): Promise<SavedModel> {
 }
 
 /** Reads a model's file, or checks a model that a program holds and drops what is no part of it. */
-export async function modelFrom(source: string | SavedModel): Promise<SavedModel> {
+export async function savedModelFrom(source: string | SavedModel): Promise<SavedModel> {
   return typeof source === "string" ? await loadModel(source) : checked(source, "the model");
+}
+
+/** The same for a run to start from, which has its own rule for gaps. */
+export async function modelFrom(source: string | SavedModel): Promise<SavedModel> {
+  const { missing: _, ...saved } = await savedModelFrom(source);
+  return saved;
+}
+
+/** What a model keeps of the way in which its tables were read. */
+export function gapRule({ missing }: { readonly missing?: string }): Pick<SavedModel, "missing"> {
+  return missing === "mean" ? { missing } : {};
 }
 
 function checked(content: unknown, source: string): SavedModel {

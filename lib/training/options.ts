@@ -11,7 +11,7 @@ import type { RoundReport } from "../federation/federation.ts";
 import type { Model } from "../learning/dataset.ts";
 import type { Budget } from "../privacy/accountant.ts";
 import type { Settings } from "../protocol/settings.ts";
-import type { RoundRecord, Scores } from "../report/training/mod.ts";
+import type { Baselines, RoundRecord, Scores } from "../report/training/mod.ts";
 import type { LogOptions } from "./advice.ts";
 import type { SavedModel } from "./model_file.ts";
 import type { TrainerOptions } from "./trainer.ts";
@@ -42,7 +42,7 @@ export interface RunOptions
   readonly init?: string | SavedModel | Model;
   /** Whatever differs from `gain` under `hardened`, with the steps and rate of `DEFAULTS`. */
   readonly settings?: Partial<Settings>;
-  /** The file for an offline HTML page of loss, weights, dropouts and costs by round. */
+  /** The file for an offline HTML page of scores, baselines, weights, dropouts and costs. */
   readonly report?: string;
   /** Told what is about to run, once all input has been read and accepted. */
   onBegin?(beginning: RunBeginning): void;
@@ -72,6 +72,8 @@ export interface ScoredRound extends RoundReport {
   readonly metrics: Scores | null;
   /** The same in words, such as `accuracy 0.8125, AUC 0.7512, loss 0.4530`. */
   readonly scoreLine?: string;
+  /** In the first round that this call finishes, what its weights do not say. */
+  readonly caveat?: string;
 }
 
 /** How a run ended. */
@@ -82,6 +84,8 @@ export interface RunEnding {
   readonly rounds: readonly RoundRecord[];
   /** In `train` with a budget, what holds for each row of each user. */
   readonly privacy?: Budget;
+  /** In `train` with held-out rows, the last model beside those that each party trains alone. */
+  readonly baselines?: Baselines;
   /** Why the run ended early, if it did. */
   readonly failure?: string;
   /** The files that now hold the last model and the page. */

@@ -17,20 +17,24 @@ import type { Budget } from "../privacy/accountant.ts";
 import { type RoundSummary, summaryOf } from "../protocol/report.ts";
 import { sentForm, type Settings } from "../protocol/settings.ts";
 import {
+  type Baselines,
   type RoundRecord,
   type RunPage,
-  type Scores,
   trainingPage,
+  WEIGHTS_CAVEAT,
 } from "../report/training/mod.ts";
 import { dominantUser, lopsidedClasses, smallRound } from "../weighting/entropy/cautions.ts";
 import type { Log } from "./advice.ts";
 import { budgetInWords } from "./budget.ts";
+import { baselinesOf, curvesOf } from "./comparison.ts";
 import { DEFAULTS } from "./defaults.ts";
+import type { Tables } from "./inputs.ts";
 import { describeLearner, isOutside } from "./learner.ts";
-import { saveModel } from "./model_file.ts";
+import { gapRule, saveModel } from "./model_file.ts";
 import type { RunBeginning, RunOptions } from "./options.ts";
 import type { ServerData } from "./samples.ts";
 import { risingLoss, scoresOf } from "./scores.ts";
+import { TrainerCalls } from "./trainer_calls.ts";
 
 /** Refuses, before any work, an `out` that cannot be written or would replace a file among `inputs`. */
 export async function checkOutput(
@@ -48,10 +52,15 @@ export async function checkOutput(
 }
 
 /** A trainer's model is a bare vector, and any other a model file. */
-export function saveResult(path: string, schema: Schema, model: Model): Promise<void> {
+export function saveResult(
+  path: string,
+  schema: Schema,
+  model: Model,
+  reading: Pick<RunOptions, "missing">,
+): Promise<void> {
   return isOutside(schema)
     ? writeFileAtomic(path, encodeNpy(model))
-    : saveModel(path, { ...schema, model });
+    : saveModel(path, { ...schema, ...gapRule(reading), model });
 }
 
 /** Logs the warnings that concern the cross-entropy measure: under it alone, each kind once. */
@@ -84,6 +93,11 @@ export class Recorder {
   readonly rounds: RoundRecord[];
   /** The budget that every user has, if they do. */
   privacy?: Budget;
+  /** The calls of this machine's trainers. */
+  calls: TrainerCalls = new TrainerCalls();
+  baselines?: Baselines;
+  #benchmarkModel?: Model;
+  #caveat: string | undefined = WEIGHTS_CAVEAT;
   readonly #losses: number[] = [];
   #description: readonly string[] = [];
   #hasRisen = false;
@@ -127,8 +141,11 @@ export class Recorder {
     const { users, model } = summaryOf(round);
     const scores = this.#scoresOf(model);
     const metrics = scores?.metrics ?? null;
-    this.rounds.push({ users, model, metrics, costs: round.costs });
-    await this.options.onRound?.({ ...round, metrics, scoreLine: scores?.line });
+    const { costs, trainers } = this.calls.settle(round.costs);
+    this.rounds.push({ users, model, metrics, costs, ...trainers && { trainers } });
+    const caveat = this.#caveat;
+    this.#caveat = undefined;
+    await this.options.onRound?.({ ...round, costs, metrics, scoreLine: scores?.line, caveat });
     if (scores) this.#watchLoss(scores.loss);
     this.cautions.check(dominantUser, users);
     this.cautions.check(smallRound, round.sets.U6.length);
@@ -139,6 +156,17 @@ export class Recorder {
     this.#pageDue = performance.now() + PAGE_INTERVAL_MS;
   }
 
+  /** After the last round, trains each party alone, if there are held-out rows to compare on. */
+  compare(tables: Tables): void {
+    const models = this.rounds.map(({ model }) => model);
+    const found = baselinesOf(tables, { schema: this.schema, recipe: this.settings, models });
+    [this.baselines, this.#benchmarkModel] = [found?.baselines, found?.benchmarkModel];
+    if (!found || !this.privacy) return;
+    this.log(
+      "notice: each user alone trains on its exact rows, so the budget does not cover those scores",
+    );
+  }
+
   /** Call it after a `failure` too: the finished rounds still stand. */
   async finish(failure?: string): Promise<void> {
     const saved: { out?: string; report?: string } = {};
@@ -146,8 +174,8 @@ export class Recorder {
       saved.out = await this.#saveModel();
       saved.report = await this.#savePage({ failure });
     } finally {
-      const { schema, rounds, privacy } = this;
-      this.options.onEnd?.({ schema, rounds, privacy, failure, saved });
+      const { schema, rounds, privacy, baselines } = this;
+      this.options.onEnd?.({ schema, rounds, privacy, baselines, failure, saved });
     }
   }
 
@@ -166,14 +194,20 @@ export class Recorder {
 
   async #saveModel(): Promise<string | undefined> {
     if (this.out === undefined || this.rounds.length === 0) return undefined;
-    await saveResult(this.out, this.schema, this.rounds.at(-1)!.model);
+    await saveResult(this.out, this.schema, this.rounds.at(-1)!.model, this.options);
     return this.out;
   }
 
   async #savePage(state: Pick<RunPage, "failure" | "unfinished">): Promise<string | undefined> {
     const { report } = this.options;
     if (report === undefined) return undefined;
-    const page = { description: this.#description, rounds: this.rounds, ...state };
+    const { rounds, baselines, server: { scoring } } = this;
+    const models = {
+      "Shared model": rounds.at(-1)?.model,
+      "Benchmark alone": this.#benchmarkModel,
+    };
+    const curves = scoring && curvesOf(models, scoring.data, this.settings);
+    const page = { description: this.#description, rounds, baselines, curves, ...state };
     await writeFileAtomic(report, await trainingPage(page));
     return report;
   }

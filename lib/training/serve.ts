@@ -33,6 +33,7 @@ import {
 } from "./samples.ts";
 import { chosenSettings, draftSettings, noticeMeasure, settingsFor } from "./settings.ts";
 import { trainerOn } from "./trainer.ts";
+import { TrainerCalls } from "./trainer_calls.ts";
 
 /** A server's run. */
 export interface ServerOptions extends PartyOptions, RunOptions {
@@ -168,7 +169,8 @@ async function runServer(options: ServerOptions, log: Log): Promise<Model> {
     await checkOutput(options.out, [benchmark, test, options.identity, init]);
   }
   const { data, model } = await readServerData(options, log);
-  const ownData = data.benchmark ?? trainerOn(benchmark, options, "server", log);
+  const calls = new TrainerCalls();
+  const ownData = data.benchmark ?? trainerOn(benchmark, calls.watch(options), "server", log);
 
   const usual = settingsFor(chosen, options, data);
   const { settings, checkpoint } = await findRun(
@@ -225,6 +227,7 @@ async function runServer(options: ServerOptions, log: Log): Promise<Model> {
   noticeMeasure(chosen, settings, log);
 
   const recorder = new Recorder(data, settings, options, out, log, earlier);
+  recorder.calls = calls;
   const { workers, acceptExposure, readmit } = options;
   await runResumably({
     ...hub,

@@ -11,7 +11,7 @@ import { Ledger } from "../privacy/ledger.ts";
 import { demandGain, PrivateSite } from "../privacy/site.ts";
 import { demandAgreement, errorsAgainstReference } from "../protocol/check.ts";
 import { DEFAULT_SETTINGS, type Settings } from "../protocol/settings.ts";
-import { checkPage, type RoundRecord } from "../report/training/mod.ts";
+import { type Baselines, checkPage, type RoundRecord } from "../report/training/mod.ts";
 import { unevenClasses } from "../weighting/entropy/cautions.ts";
 import { advising, type Log } from "./advice.ts";
 import {
@@ -21,7 +21,7 @@ import {
   tooSmallWarning,
   UNPROTECTED,
 } from "./budget.ts";
-import { checkOptions, DEFAULTS } from "./defaults.ts";
+import { checkOptions, DEFAULTS, refuseOptions } from "./defaults.ts";
 import { estimateRun } from "./estimate.ts";
 import {
   demonstrationInputs,
@@ -30,14 +30,16 @@ import {
   inputsFromTable,
   type Tables,
   unseenInputs,
+  withUserTests,
 } from "./inputs.ts";
 import { startOf, withLearner } from "./learner.ts";
-import type { SavedModel } from "./model_file.ts";
+import { gapRule, type SavedModel } from "./model_file.ts";
 import type { RunOptions } from "./options.ts";
 import { checkOutput, Recorder } from "./record.ts";
-import type { ReadOptions } from "./samples.ts";
+import { nameOf, type ReadOptions } from "./samples.ts";
 import { chosenSettings, draftSettings, noticeMeasure, settingsFor } from "./settings.ts";
 import { privateTrainerOn, trainerOn } from "./trainer.ts";
+import { TrainerCalls } from "./trainer_calls.ts";
 
 /** Everyone's tables, and how to train on them. Without any, a demonstration runs. */
 export interface TrainOptions extends RunOptions, BudgetOptions {
@@ -49,6 +51,8 @@ export interface TrainOptions extends RunOptions, BudgetOptions {
   readonly benchmark?: TableSource;
   /** Held-out samples to score the model on. */
   readonly test?: TableSource;
+  /** Each user's own held-out samples, in the order of `users`. */
+  readonly userTest?: readonly TableSource[];
   /** The rows of `data` for the benchmark: by default a fifth, and at most 500. */
   readonly benchmarkRows?: number;
   /** The rows of `data` to hold out: by default a fifth, but none with `benchmark` or `test`. */
@@ -71,6 +75,8 @@ export interface TrainedModel extends SavedModel {
   readonly notices: readonly string[];
   /** With `epsilon`, what holds for each row of each user. */
   readonly privacy?: Budget;
+  /** With held-out rows, this model beside those that each party trains alone. */
+  readonly baselines?: Baselines;
 }
 
 /**
@@ -92,8 +98,9 @@ export interface TrainedModel extends SavedModel {
  */
 export function train(options: TrainOptions = {}): Promise<TrainedModel> {
   return advising(options, "settings", async (log, notices) => {
-    const { schema, rounds, privacy } = await runTraining(options, log);
-    return { ...schema, model: rounds.at(-1)!.model, rounds, notices, ...privacy && { privacy } };
+    const { schema, rounds, privacy, baselines } = await runTraining(options, log);
+    const saved = { ...schema, ...gapRule(options), model: rounds.at(-1)!.model };
+    return { ...saved, rounds, notices, ...privacy && { privacy }, ...baselines && { baselines } };
   });
 }
 
@@ -102,8 +109,14 @@ function refuseIf(condition: unknown, message: string): void {
 }
 
 async function readInputs(options: TrainOptions, reading: ReadOptions, log: Log): Promise<Tables> {
-  const { data, users, benchmark, test, benchmarkRows, testRows } = options;
+  const { data, users, benchmark, test, benchmarkRows, testRows, userTest = [] } = options;
   const [count, tables = []] = typeof users === "number" ? [users] : [undefined, users];
+  refuseIf(userTest.length > 0 && tables.length === 0, "--user-test needs a file for each user");
+  const trained = userTest.find((table) => tables.includes(table));
+  refuseIf(
+    trained,
+    `--user-test must be held out, but a user trains on ${trained && nameOf(trained)}`,
+  );
   if (data !== undefined) {
     refuseIf(tables.length > 0, "give either --data or a file for each user, not both");
     refuseIf(count === undefined, "--data needs --users N");
@@ -118,7 +131,8 @@ async function readInputs(options: TrainOptions, reading: ReadOptions, log: Log)
   );
   if (benchmark !== undefined) {
     const apart = options.epsilon === undefined ? undefined : { maxRows: options.maxRows };
-    return await inputsFromFiles(tables, { benchmark, test }, reading, apart);
+    const inputs = await inputsFromFiles(tables, { benchmark, test }, reading, apart);
+    return await withUserTests(inputs, userTest, reading);
   }
   refuseIf(
     tables.length > 0 || test,
@@ -206,27 +220,34 @@ async function runTraining(options: TrainOptions, log: Log): Promise<Recorder> {
     options.trainer && (!benchmark || splits),
     "--trainer cannot split a table: give --benchmark DATA, and a path for each user",
   );
-  await checkOutput(out, [data, benchmark, test, init, ...tables]);
+  if (options.trainer) refuseOptions(options, ["userTest"], "with --trainer");
+  await checkOutput(out, [data, benchmark, test, init, ...tables, ...options.userTest ?? []]);
   await checkPage(options.report, [out]);
 
   const { model, reading, unseen } = await startOf(options, log);
   const fromTables = unseen ? undefined : await readInputs(options, reading, log);
+  const calls = new TrainerCalls();
   const read = fromTables ??
-    unseenInputs(unseen!, tables, (path) => userTrainer(path, options, log));
+    unseenInputs(
+      unseen!,
+      tables,
+      (path, name) => userTrainer(path, calls.watch(options, name), log),
+    );
   const inputs = { ...read, server: withLearner(read.server, options) };
   const { server } = inputs;
-  const users = inputs.users.map((user) => ({ ...user, privacy: budget }));
+  const users = inputs.users.map(({ name, data }) => ({ name, data, privacy: budget }));
   const settings = settingsFor(chosen, options, server);
   noticeMeasure(chosen, settings, log);
   if (budget) demandGain(settings);
   const { workers = workersFor(inputs, settings) } = options;
-  const ownData = server.benchmark ?? trainerOn(benchmark, options, "server", log);
+  const ownData = server.benchmark ?? trainerOn(benchmark, calls.watch(options), "server", log);
 
   const threads = Math.max(1, Math.min(workers, navigator.hardwareConcurrency));
   const { setupMs, roundMs } = estimateRun(inputs, settings, threads);
   const estimateMs = setupMs + rounds * roundMs;
   const recorder = new Recorder(server, settings, options, out, log);
   recorder.privacy = budget;
+  recorder.calls = calls;
   log(describeBackend());
   recorder.begin(users.length, { estimateMs });
   if (fromTables) recorder.cautions.check(unevenClasses, fromTables.users);
@@ -254,6 +275,7 @@ async function runTraining(options: TrainOptions, log: Log): Promise<Recorder> {
       // From here on, the measured pace replaces the estimate.
       expectedEnd = start + rounds * (performance.now() - start) / round;
     }
+    if (fromTables) recorder.compare(fromTables);
   } catch (error) {
     failure = error instanceof Error ? error.message : String(error);
     throw error;

@@ -15,6 +15,7 @@ import { isNumbers } from "../learning/checks.ts";
 import { type LocalTraining, TrainingFailed } from "../learning/training.ts";
 import { sum } from "../learning/vectors.ts";
 import type { PrivateRows } from "../privacy/site.ts";
+import type { Scores } from "../report/training/mod.ts";
 import type { Log } from "./advice.ts";
 import { DEFAULTS } from "./defaults.ts";
 import { atEnd, runProgram } from "./program.ts";
@@ -38,6 +39,8 @@ export interface TrainerResult {
   readonly samples?: number;
   /** Under a budget, its noisy steps, in the form of Opacus's `accountant.history`. */
   readonly spent?: readonly (readonly [multiplier: number, sampleRate: number, steps: number])[];
+  /** Its own scores by name, for the report. They are sent nowhere. */
+  readonly metrics?: Scores;
 }
 
 /**
@@ -59,6 +62,17 @@ export interface TrainerOptions {
   readonly trainer?: string | readonly string[] | TrainerFunction;
   /** A command that takes longer is stopped; 600 s by default. */
   readonly trainerTimeoutMs?: number;
+}
+
+/** One call of a trainer that gave a model. */
+export interface TrainerCall {
+  /** How long the party waited for it. */
+  readonly ms: number;
+  readonly metrics: Scores;
+}
+
+export interface WatchedTrainer extends TrainerOptions {
+  onTrained?(call: TrainerCall): void;
 }
 
 const SHOWN_LINES = 20;
@@ -91,23 +105,32 @@ function checkSamples(samples: unknown): asserts samples is number | undefined {
 }
 
 /** The last line of the output that is a JSON object. Its metrics may be flat, or under "metrics". */
-export function reportIn(stdout: string): { samples?: number; spent?: unknown; metrics: string[] } {
+export function reportIn(
+  stdout: string,
+): { samples?: number; spent?: unknown; metrics: [string, unknown][] } {
   const objects = stdout.split(/[\r\n]/).map((line) =>
     // Python writes a loss that has diverged in a way that JSON does not allow.
     v.safeParse(Line, line.trim().replace(/(?<=[:,[]\s*)(NaN|-?Infinity)(?=\s*[,}\]])/g, '"$1"'))
   );
   const { samples, spent, metrics, ...rest } = objects.findLast((line) => line.success)?.output ??
     {};
-  const shown = (value: unknown): string =>
-    typeof value === "number" ? String(Number(value.toPrecision(6))) : JSON.stringify(value);
   const entries = Object.entries({ ...rest, ...typeof metrics === "object" && metrics });
   return {
     samples: samples as number | undefined,
     ...spent !== undefined && { spent },
-    metrics: entries.slice(0, SHOWN_METRICS).map(([name, value]) =>
-      `${name} ${shown(value)}`.slice(0, 80)
-    ),
+    metrics: entries.slice(0, SHOWN_METRICS),
   };
+}
+
+function shown([name, value]: [string, unknown]): string {
+  const text = typeof value === "number" ? Number(value.toPrecision(6)) : JSON.stringify(value);
+  return `${name} ${text}`.slice(0, 80);
+}
+
+/** The metrics that can be plotted. */
+function numbersAmong(metrics: object): Scores {
+  const numbers = Object.entries(metrics).filter(([, value]) => Number.isFinite(value));
+  return Object.fromEntries(numbers.slice(0, SHOWN_METRICS));
 }
 
 async function modelAt(path: string, length: number): Promise<Model> {
@@ -142,8 +165,13 @@ function byCommand(command: readonly string[], timeoutMs: number, log: Log): Tra
       if (failure) throw new Error(failure);
       const model = await modelAt(out, start.length);
       const { samples, spent, metrics } = reportIn(stdout);
-      if (metrics.length > 0) log(`the trainer on ${data}: ${metrics.join(", ")}`);
-      return { model, samples, spent: spent as TrainerResult["spent"] };
+      if (metrics.length > 0) log(`the trainer on ${data}: ${metrics.map(shown).join(", ")}`);
+      return {
+        model,
+        samples,
+        spent: spent as TrainerResult["spent"],
+        metrics: numbersAmong(Object.fromEntries(metrics)),
+      };
     } catch (error) {
       throw new ProgramFailure((error as Error).message, stderr.trim() || stdout);
     }
@@ -172,7 +200,7 @@ function checkSpent(spent: unknown, mu: number): void {
 /** Runs the party's command or function on `data`. Why it failed is logged, and stays here. */
 function checkedTrainer(
   data: unknown,
-  { trainer, trainerTimeoutMs = DEFAULTS.trainerTimeoutMs }: TrainerOptions,
+  { trainer, trainerTimeoutMs = DEFAULTS.trainerTimeoutMs, onTrained }: WatchedTrainer,
   log: Log,
 ): (start: Model, share?: PrivacyShare) => Promise<TrainerResult> {
   if (typeof data !== "string") {
@@ -183,7 +211,10 @@ function checkedTrainer(
     : byCommand(typeof trainer === "string" ? wordsOf(trainer) : trainer!, trainerTimeoutMs, log);
   return async (start, share) => {
     try {
-      const { model, samples, spent } = await train([...start], data, share);
+      // What a function computes before it returns is on the party's own clock.
+      const [result, since] = [train([...start], data, share), performance.now()];
+      const { model, samples, spent, metrics } = await result;
+      const ms = result instanceof Promise ? performance.now() - since : 0;
       if (!isNumbers(model) || model.length !== start.length) {
         throw new Error(`its model is not ${start.length} finite numbers`);
       }
@@ -193,6 +224,7 @@ function checkedTrainer(
         throw new Error('under a budget it must report "samples"');
       }
       if (share?.mu) checkSpent(spent, share.mu);
+      onTrained?.({ ms, metrics: numbersAmong(metrics ?? {}) });
       return { model: Array.from(model), samples };
     } catch (error) {
       log(`the trainer on ${data} failed: ${error instanceof Error ? error.message : error}`);

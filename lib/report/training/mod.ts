@@ -14,7 +14,8 @@ import { membersOf, type RunPage } from "./record.ts";
 import * as tables from "./tables.ts";
 
 export { checkPage } from "./file.ts";
-export type { RoundRecord, RunPage, Scores } from "./record.ts";
+export type { Baselines, Comparison, Curves, RoundRecord, RunPage, Scores } from "./record.ts";
+export { WEIGHTS_CAVEAT } from "./record.ts";
 
 const TITLE = "Training by secure weighted aggregation";
 

@@ -1,0 +1,40 @@
+import { learnerOf } from "../learning/built_in.ts";
+import type { Dataset, Model } from "../learning/dataset.ts";
+import { convergentRate, LOGISTIC_BEND } from "../learning/rate.ts";
+import { norm } from "../learning/vectors.ts";
+import type { Settings } from "../protocol/settings.ts";
+
+/** The part of a run's settings that says what is trained, and how. */
+export type Recipe = Pick<Settings, "learner" | "steps" | "learningRate">;
+
+/** Training has converged once the mean gradient of a round's steps is shorter than this. */
+const FLAT = 1e-3;
+const MOST_STEPS = 5000;
+/** Rows × parameters × steps, for all who train alone together: a few seconds. */
+const MOST_WORK = 1e9;
+
+/**
+ * The model that a party would have without the others: the run's learner, from its first model, with
+ * the run's settings and no noise. It trains until it converges, or has used its share of the work
+ * among `parties`; but for no fewer than the run's `rounds`.
+ */
+export function trainAlone(
+  data: Dataset,
+  recipe: Recipe,
+  { rounds, parties }: { readonly rounds: number; readonly parties: number },
+): { model: Model; converged: boolean } {
+  const [learner, { steps }] = [learnerOf(recipe), recipe];
+  // The run's rate suits the benchmark. The other learners lower one that is too high by themselves.
+  const learningRate = learner.name === "logistic"
+    ? Math.min(recipe.learningRate, convergentRate(data.rows, LOGISTIC_BEND))
+    : recipe.learningRate;
+  let model = learner.initial(data.rows[0].length);
+  const affordable = Math.min(MOST_STEPS, MOST_WORK / parties / data.rows.length / model.length);
+  for (let round = 0; round < Math.max(rounds, affordable / steps); round++) {
+    const start = model;
+    model = learner.train(start, data, { ...recipe, learningRate });
+    const moved = norm(model.map((value, j) => value - start[j]));
+    if (moved < FLAT * steps * learningRate) return { model, converged: true };
+  }
+  return { model, converged: false };
+}
