@@ -7,7 +7,8 @@
 import { isDeepStrictEqual } from "node:util";
 import { digest } from "../crypto/hash.ts";
 import { Refusal } from "../errors.ts";
-import type { SentSettings } from "../protocol/settings.ts";
+import { entropySettings } from "../protocol/measures.ts";
+import { DEFAULT_SETTINGS, type SentSettings } from "../protocol/settings.ts";
 import type { Invitation } from "../secagg/ring.ts";
 import { mostCorrupt } from "../secagg/thresholds.ts";
 import { MAX_ROUNDS, type Welcome } from "./messages.ts";
@@ -22,6 +23,8 @@ export interface Conditions extends Partial<Pick<SentSettings, typeof CHOICES[nu
   readonly maxAttempts?: number;
   /** Refuses a server that does not say how many rounds it runs. */
   readonly roundsAnnounced?: boolean;
+  /** Refuses settings that have {@link wideBounds}. */
+  readonly usualBounds?: boolean;
 }
 
 /** What a run is on, as one user has accepted it. */
@@ -36,6 +39,13 @@ export interface Agreement {
 /** Room for every round twice, for a restart by each user who may be corrupt, and for bad luck. */
 export function attemptsFor(rounds: number, users: number): number {
   return 2 * rounds + mostCorrupt(users) + SPARE_ATTEMPTS;
+}
+
+/** Whether one weight can dwarf more, or an entropy tell more, than under the defaults. */
+export function wideBounds(settings: SentSettings): boolean {
+  const { alpha, minEntropy, maxEntropy } = entropySettings(settings);
+  const usual = entropySettings({ ...DEFAULT_SETTINGS, protocol: settings.protocol });
+  return alpha > usual.alpha || minEntropy < usual.minEntropy || maxEntropy > usual.maxEntropy;
 }
 
 /** One user's record of a run, over all its connections. Each check throws a `Refusal`. */
@@ -80,6 +90,12 @@ export class Consent {
       throw new Refusal(
         "terms",
         "the server does not say how many rounds it runs, and this user insists on that",
+      );
+    }
+    if (this.#conditions.usualBounds && wideBounds(settings)) {
+      throw new Refusal(
+        "terms",
+        "alpha or the bounds on the entropy are wider than usual, and this user insists on the usual",
       );
     }
     this.#pin("offer", { ...sizes, ...settings });

@@ -51,19 +51,22 @@ export function budgetInWords({ epsilon, delta }: Budget): string {
   return `ε = ${epsilon}, δ = ${delta.toExponential()}`;
 }
 
+/** A bound that is shown to three digits must be rounded up. */
+function roundedUp(bound: number): number {
+  const unit = 10 ** (Math.floor(Math.log10(bound)) - 2);
+  return Number((Math.ceil(bound / unit) * unit).toPrecision(3));
+}
+
 /** What a budget promises, in the two forms in which people ask. */
-export function meaningOf(budget: Budget): string {
-  const { epsilon, delta } = budget;
+export function meaningOf({ epsilon, delta }: Budget): string {
   const odds = Math.exp(epsilon);
-  const found = 0.01 * odds + delta;
-  return `With or without any one row, whatever the server and the other users do, no outcome ` +
-    `becomes more than ${
-      Number(odds.toPrecision(3))
-    } times as likely, but for a chance of ${delta.toExponential()}. ` +
-    (found < 1
-      ? `A test for a row that errs on 1% of absent rows finds at most ${
-        (100 * found).toPrecision(2)
-      }% of present ones.`
+  const percentFound = odds + 100 * delta;
+  const factor = odds < 1e6 ? roundedUp(odds) : `e^${epsilon}`;
+  return "With or without any one row, whatever the server and the other users do, no outcome " +
+    `becomes more than ${factor} times as likely, but for a chance of ${delta.toExponential()}. ` +
+    (percentFound < 100
+      ? "A test for a row that errs on 1% of absent rows finds at most " +
+        `${roundedUp(percentFound)}% of present ones.`
       : "So large a factor is a weak promise.");
 }
 

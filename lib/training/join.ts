@@ -118,6 +118,7 @@ function conditionsOf({ terms = {}, strict, epsilon, maxAttempts }: JoinOptions)
     measure: terms.measure ?? (strict || epsilon !== undefined ? measure : undefined),
     graph: terms.graph ?? (strict ? graph : undefined),
     roundsAnnounced: strict,
+    usualBounds: strict,
     maxAttempts,
   };
 }
@@ -167,7 +168,7 @@ async function runUser(options: JoinOptions, log: Log): Promise<Model> {
     throw own.explain(error);
   }).finally(() => own.tellSpent());
 
-  if (failure === undefined) await own.ledger?.forgetModels();
+  if (failure === undefined) await own.finish();
   if (rounds > 0) {
     const privacy = own.ledger?.spent;
     options.onEnd?.({

@@ -40,10 +40,17 @@ async function readAccount(path: string): Promise<Account | undefined> {
   return output;
 }
 
-function writeAccount(path: string, account: Account): Promise<void> {
+/** Its error is no `InputError`, whose words would go to the server as a refusal. */
+async function writeAccount(path: string, account: Account): Promise<void> {
   const content = v.parse(Content, account);
   const saved = { format: FORMAT, version: VERSION, digest: hashOf(content), ...content };
-  return writeFileAtomic(path, `${JSON.stringify(saved)}\n`, OWNER_ONLY);
+  await writeFileAtomic(path, `${JSON.stringify(saved)}\n`, OWNER_ONLY).catch((cause: Error) => {
+    throw new Error(
+      `the ledger cannot record a charge, so nothing more is sent (${cause.message}). ` +
+        "Make it writable, and join again",
+      { cause },
+    );
+  });
 }
 
 /** The file that `path` leads to, so that two names of one ledger share one lock. */

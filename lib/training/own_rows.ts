@@ -67,6 +67,17 @@ async function readerOf(options: RowOptions, log: Log): Promise<Reader> {
   };
 }
 
+/** Says so if a ledger is new, since a mistyped path would otherwise begin a second budget unseen. */
+function standingOf({ account, spent, left }: Ledger): string {
+  if (account.spent === 0) {
+    return "The ledger is new: it knows of no earlier run on these rows.";
+  }
+  const rest = left > 0
+    ? "This run spends the rest."
+    : "Nothing is left, so this user can only repeat a round, or fetch a finished model.";
+  return `Earlier runs have spent ε = ${spent.epsilon}. ${rest}`;
+}
+
 export class OwnRows implements Disposable {
   /** The samples, once they are read. A trainer's never are. */
   data: Dataset | undefined;
@@ -109,9 +120,7 @@ export class OwnRows implements Disposable {
     if (trainer) {
       log("  The trainer adds the noise, so this holds as far as what it reports is true.");
     }
-    if (ledger.account.spent > 0) {
-      log(`  Of that, ${budgetInWords(ledger.spent)} is spent already.`);
-    }
+    log(`  ${standingOf(ledger)}`);
     return new OwnRows(options, source, ledger, log);
   }
 
@@ -149,7 +158,7 @@ export class OwnRows implements Disposable {
     if (!this.ledger || !this.data) return;
     const sizes = new Array<number>(users).fill(this.data.rows.length);
     const warning = tooSmallWarning(this.ledger.budget, sizes, this.#parameters, benchmarkRows);
-    if (warning) this.log(`${warning}. This takes the other users to be like this one`);
+    if (warning) this.log(`${warning} (assuming that the other users are like this one)`);
   }
 
   /** Adds to the refusal of a spent budget what the user can do about it. */
@@ -161,6 +170,14 @@ export class OwnRows implements Disposable {
         budgetInWords(this.ledger!.spent)
       }. To train ` +
         "further on these rows, raise --epsilon, which weakens the promise for all runs together",
+    );
+  }
+
+  /** Tidies the ledger after a finished run. To fail at that must not cost the user its model. */
+  async finish(): Promise<void> {
+    if (!this.ledger?.account.models.length) return;
+    await this.ledger.forgetModels().catch(({ cause }: Error) =>
+      this.log(`notice: the ledger keeps this run's noisy models: ${(cause as Error).message}`)
     );
   }
 

@@ -4,9 +4,8 @@
  * @module
  */
 import { counted } from "../data/table/messages.ts";
-import type { Agreement } from "../network/consent.ts";
+import { type Agreement, wideBounds } from "../network/consent.ts";
 import { entropySettings } from "../protocol/measures.ts";
-import { DEFAULT_SETTINGS } from "../protocol/settings.ts";
 import { shapeOf } from "../secagg/rules.ts";
 import { DEFAULTS } from "./defaults.ts";
 
@@ -28,7 +27,6 @@ export function termsInWords(
   const sparse = degree < users - 1;
   const upload = measure === "cross-entropy" && (paper ? "every row" : "sums over your rows");
   const { alpha, minEntropy, maxEntropy, maxUpdateNorm } = entropySettings(settings);
-  const usual = entropySettings({ ...DEFAULT_SETTINGS, protocol });
   const bounds = `entropy from ${minEntropy.toPrecision(2)} to ${maxEntropy}, alpha ${alpha}` +
     (maxUpdateNorm === null ? "" : `, updates up to ${maxUpdateNorm}`);
   const terms = {
@@ -55,7 +53,7 @@ export function termsInWords(
         upload ? " and your upload" : ""
       }; ` +
       "--measure gain refuses it",
-    (alpha > usual.alpha || minEntropy < usual.minEntropy || maxEntropy > usual.maxEntropy) &&
+    wideBounds(settings) &&
     "the bounds are wider than usual, so one weight can dwarf more, or an entropy tell more",
     sparse && "on a sparse graph a server that lies can hide you among far fewer users; " +
       "--graph secagg refuses it",
