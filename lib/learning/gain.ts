@@ -22,8 +22,11 @@ export const HIGHEST_LEVEL = LEVELS_PER_UNIT - 1;
 
 /** The radius, in lengths of the server's own step. */
 const RADIUS_IN_STEPS = 1.5;
-/** Where the benchmark has nothing left to learn, updates still need a unit. */
-const LEAST_RADIUS = 1e-9;
+/**
+ * Where the benchmark has nothing left to teach, users can still move the model by this share of its
+ * length. As they move it away, the server's own step grows, and the radius with it.
+ */
+const LEAST_RADIUS = 0.003;
 /** What stands in for the curvature where the Hessian is unknown or too large. */
 const FLAT_CURVATURE = 0.3;
 /** Under encryption the Hessian costs the square of the number of parameters. */
@@ -50,9 +53,10 @@ export function yardstickOf(
   model: Model,
   benchmark: Dataset | undefined,
   trained: Model,
+  leastRadius: number = LEAST_RADIUS * Math.max(1, norm(model)),
 ): Yardstick {
   const step = addScaled(trained, -1, model);
-  const radius = Math.max(RADIUS_IN_STEPS * norm(step), LEAST_RADIUS);
+  const radius = Math.max(RADIUS_IN_STEPS * norm(step), leastRadius);
   if (benchmark && learner.curvature && model.length <= MAX_HESSIAN_PARAMETERS) {
     const { gradient, hessian } = learner.curvature(model, benchmark);
     const steepness = norm(gradient);

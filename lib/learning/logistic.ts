@@ -1,5 +1,5 @@
 import type { Dataset, Model } from "./dataset.ts";
-import type { RowGradient } from "./descent.ts";
+import type { Objective, RowGradient } from "./descent.ts";
 import { addToGradient, applyLayer } from "./layers.ts";
 import type { Curvature, Learner, Schedule } from "./learner.ts";
 
@@ -26,6 +26,23 @@ export const logisticGradient: RowGradient = (model, gradient) => {
     output[0] = sigmoid(output[0]) - label;
     addToGradient(gradient, row, output);
   };
+};
+
+/** The mean cross-entropy. It is written out, as most runs spend their training here. */
+export const logisticObjective: Objective = (model, { rows, labels }) => {
+  const gradient = new Float64Array(model.length);
+  let loss = 0;
+  for (let i = 0; i < rows.length; i++) {
+    const row = rows[i];
+    let z = model[0];
+    for (let j = 0; j < row.length; j++) z += model[j + 1] * row[j];
+    const odds = Math.exp(-Math.abs(z));
+    loss += Math.max(z, 0) + Math.log1p(odds) - labels[i] * z;
+    const error = (z > 0 ? 1 : odds) / (1 + odds) - labels[i];
+    gradient[0] += error;
+    for (let j = 0; j < row.length; j++) gradient[j + 1] += error * row[j];
+  }
+  return { loss: loss / rows.length, gradient: gradient.map((sum) => sum / rows.length) };
 };
 
 /** The gradient of the summed cross-entropy. */

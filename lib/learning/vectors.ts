@@ -1,6 +1,6 @@
 // Arithmetic on lists of floating-point numbers.
 
-export function dot(a: readonly number[], b: readonly number[]): number {
+export function dot(a: ArrayLike<number>, b: ArrayLike<number>): number {
   let total = 0;
   for (let j = 0; j < a.length; j++) total += a[j] * b[j];
   return total;

@@ -94,10 +94,10 @@ Deno.test("gain uploads nothing at Setup, however much data a user has", async (
   assert.equal(await bytes(20, 20), await bytes(2, 1));
 });
 
-Deno.test("a benchmark with nothing to learn leaves the model in place", async () => {
+Deno.test("a benchmark with nothing to learn lets the model move, but only a little", async () => {
   const benchmark = { rows: [[1, 1], [1, 1]], labels: [0, 1] };
   const [{ model }] = await run({ ...toyParties(3), benchmark }, [{}]);
-  assert.ok(model.every((value) => Math.abs(value) < 1e-8));
+  assert.ok(Math.hypot(...model) > 1e-4 && Math.hypot(...model) < 0.01, `${model}`);
 });
 
 Deno.test("the plaintext check notices a wrong level, weight or model", async () => {

@@ -1,0 +1,42 @@
+/**
+ * A round of a default run of `train` or `serve`, with no cryptography, for experiments and tests.
+ *
+ * @module
+ */
+import { type LearnerDescription, learnerOf } from "./built_in.ts";
+import type { Dataset, Model } from "./dataset.ts";
+import { type Entrant, type PlainRound, plainRound, type Yardstick, yardstickOf } from "./gain.ts";
+import { withBenchmark } from "./pooling.ts";
+import { defaultRegimen, leastRadiusIn, trainByRegimen } from "./regimen.ts";
+import { DEFAULT_LEARNING } from "./settings.ts";
+
+/** A round that the server has opened. */
+export interface DefaultRound {
+  /** A party's training on `data`. */
+  train(data: Dataset): Model;
+  readonly yardstick: Yardstick;
+  /** Weighs the users and moves the model, with the benchmark's share in it. */
+  close(entrants: readonly Entrant[]): PlainRound;
+}
+
+/** `round` counts from 1, and `users` is the size of the roster. */
+export function defaultRound(
+  start: Model,
+  benchmark: Dataset,
+  run: { readonly round: number; readonly users: number; readonly learner?: LearnerDescription },
+): DefaultRound {
+  const train = (data: Dataset): Model =>
+    trainByRegimen(start, data, { ...DEFAULT_LEARNING, ...run }, defaultRegimen(run.users));
+  const own = { model: train(benchmark), samples: benchmark.rows.length };
+  const least = leastRadiusIn(run.round);
+  const yardstick = yardstickOf(learnerOf(run), start, benchmark, own.model, least);
+  return {
+    train,
+    yardstick,
+    close(entrants) {
+      const plain = plainRound(start, yardstick, entrants);
+      const counts = entrants.map(({ samples, summed = true }) => summed ? samples : 0);
+      return { ...plain, model: withBenchmark(plain.model, counts, own) };
+    },
+  };
+}

@@ -1,0 +1,115 @@
+/**
+ * How the built-in learners train in `train` and `serve`, beyond steps and rate. docs/models.md gives
+ * the reasons and the figures.
+ *
+ * @module
+ */
+import { isOwn, type LearnerDescription, learnerOf } from "./built_in.ts";
+import { type Dataset, type Model, subset } from "./dataset.ts";
+import { descend, type Objective } from "./descent.ts";
+import { layerLength } from "./layers.ts";
+import { logisticObjective } from "./logistic.ts";
+import { minimise } from "./minimise.ts";
+import { networkObjective } from "./neural.ts";
+import { oneLayerObjective } from "./one_layer.ts";
+import type { Course } from "./training.ts";
+
+/** The server's choice, and the same for every party and round. */
+export interface Regimen {
+  /** Whether a party minimises its loss on a tether, in place of the announced steps and rate. */
+  readonly tethered: boolean;
+  /** Each party adds half this, times the sum of the squared weights, to its summed loss. */
+  readonly penalty: number;
+  /** What a row of each class counts for; by default 1. */
+  readonly classWeights?: readonly number[];
+}
+
+/** The penalty on the loss summed over all parties' rows. It is scikit-learn's default too. */
+export const DEFAULT_PENALTY = 1;
+
+/** The tether is long at first, to cover the distance, and then short, so that no party drifts. */
+const TETHER = { first: 200, fade: 0.8, last: 1 };
+/** The least radius, in roots of the tether. A step on a few hundred rows is about twice as long. */
+const LEAST_RADIUS = 0.05;
+/** The most passes over its rows that a party makes in a round. */
+export const PASSES = 20;
+
+/** The regimen of a run in which nothing was chosen. The users and the server share the penalty. */
+export function defaultRegimen(users: number, penalty: number = DEFAULT_PENALTY): Regimen {
+  return { tethered: true, penalty: penalty / (users + 1) };
+}
+
+/** τ. A move of length d costs a party d²/2τ, so it goes about as far as rate × steps = τ would. */
+export function tetherIn(round: number): number {
+  return Math.max(TETHER.last, TETHER.first * TETHER.fade ** (round - 1));
+}
+
+/** What a tethered round's radius is at least, however well the model fits the benchmark. */
+export function leastRadiusIn(round: number): number {
+  return LEAST_RADIUS * Math.sqrt(tetherIn(round));
+}
+
+/** Weights by which each class of `benchmark` counts alike. They have two digits: users are told them. */
+export function balancedWeights({ labels }: Dataset, classes: number): number[] {
+  const counts = new Array<number>(classes).fill(0);
+  for (const label of labels) counts[label]++;
+  return counts.map((count) => Number((labels.length / classes / (count || 1)).toPrecision(2)));
+}
+
+/** For each parameter, whether the penalty applies to it. It spares the biases. */
+export function penalised(learner: LearnerDescription, model: Model, features: number): boolean[] {
+  const hidden = learner.name === "network" ? learner.hidden : 0;
+  const split = hidden ? layerLength(features, hidden) : model.length;
+  return model.map((_, j) => (j < split ? j % (features + 1) : (j - split) % (hidden + 1)) > 0);
+}
+
+function objectiveOf(learner: LearnerDescription): Objective {
+  if (learner.name === "network") return networkObjective(learner.hidden, learner.classes);
+  if (learner.name === "logistic") return logisticObjective;
+  return oneLayerObjective(learner.name === "softmax" ? learner.classes : undefined);
+}
+
+/** The rows in groups that count alike, each with its part in the mean loss. */
+function groupsOf(data: Dataset, { classWeights }: Regimen): { rows: Dataset; part: number }[] {
+  if (!classWeights) return [{ rows: data, part: 1 }];
+  const byClass = Map.groupBy(data.labels.keys(), (i) => data.labels[i]);
+  return Array.from(byClass, ([label, indices]) => ({
+    rows: subset(data, indices),
+    part: classWeights[label] * indices.length / data.rows.length,
+  }));
+}
+
+/** One party's training in one round. Without a regimen, it is the learner's own. */
+export function trainByRegimen(
+  start: Model,
+  data: Dataset,
+  course: Course,
+  regimen: Regimen | undefined,
+): Model {
+  const { learner = { name: "logistic" } as const, round } = course;
+  if (!regimen || isOwn(learner) || learner.name === "outside") {
+    return learnerOf(course).train(start, data, course);
+  }
+  const [objective, groups] = [objectiveOf(learner), groupsOf(data, regimen)];
+  const decays = penalised(learner, start, data.rows[0].length)
+    .map((applies) => applies ? regimen.penalty / data.rows.length : 0);
+  const pull = regimen.tethered ? 1 / tetherIn(round) : 0;
+
+  function slopeAt(model: Float64Array): ReturnType<Objective> {
+    let loss = 0;
+    const gradient = model.map((value, j) => {
+      const move = value - start[j];
+      loss += (decays[j] * value ** 2 + pull * move ** 2) / 2;
+      return decays[j] * value + pull * move;
+    });
+    for (const { rows, part } of groups) {
+      const slope = objective(model, rows);
+      loss += part * slope.loss;
+      slope.gradient.forEach((entry, j) => gradient[j] += part * entry);
+    }
+    return { loss, gradient };
+  }
+  return regimen.tethered
+    ? minimise(slopeAt, start, PASSES)
+    : descend(slopeAt, start, data, course);
+}
