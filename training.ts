@@ -33,6 +33,7 @@ export type {
 } from "./lib/training/options.ts";
 export type { Budget } from "./lib/privacy/accountant.ts";
 export type { BudgetOptions } from "./lib/training/budget.ts";
+export { type EvaluateOptions, evaluateTables, type Evaluation } from "./lib/training/evaluate.ts";
 export { predict, type Prediction, type PredictOptions } from "./lib/training/predict.ts";
 export { train, type TrainedModel, type TrainOptions } from "./lib/training/train.ts";
 export type {

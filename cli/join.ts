@@ -4,7 +4,7 @@ import * as network from "./network/options.ts";
 import * as cli from "./support/mod.ts";
 import { USER_TABLE_OPTIONS } from "./support/table_options.ts";
 import { BUDGET_OPTIONS, commandOptions, TRAINER_OPTIONS } from "./support/training_options.ts";
-import { printJson } from "./support/training_output.ts";
+import { printJson, siteLines } from "./support/training_output.ts";
 
 const minimum = (help: string, fallback: number): cli.Option<number> =>
   cli.withDefault(cli.integer(help, { min: 1 }), fallback);
@@ -13,6 +13,8 @@ const OPTIONS = {
   ...network.PARTY_OPTIONS,
   data: cli.required(cli.text("FILE", "this user's samples, which leave only encrypted")),
   out: cli.text("FILE", "save the final model here, for `predict`"),
+  test: cli.text("FILE", "this user's held-out samples, to see whether joining helped; never sent"),
+  report: cli.text("FILE", "write one offline HTML page: this user's weights and scores"),
   json: cli.flag("print one JSON object instead of a table"),
   timeout: cli.withDefault(
     cli.seconds("how long the server may be silent or out of reach"),
@@ -76,9 +78,10 @@ export function main(): Promise<never> {
       terms: { protocol, measure, graph },
       timeoutMs: 1000 * flags.timeout,
       onEnd(ending) {
-        const { name, schema, rounds, model, privacy } = ending;
-        if (flags.json) return printJson(schema, { rounds, model, privacy });
+        const { name, schema, rounds, model, privacy, comparison } = ending;
+        if (flags.json) return printJson(schema, { rounds, model, privacy, comparison });
         cli.print(describeModel(ending).join("\n"));
+        if (comparison) cli.print(["", ...siteLines(comparison)].join("\n"));
         if (flags.out !== undefined) return;
         cli.notify(
           `The model was not saved. To keep it, join with --out once the server adds --resend ${name}.`,

@@ -19,6 +19,7 @@ const COMMANDS = {
   data: (): Promise<Command> => import("./data.ts"),
   train: (): Promise<Command> => import("./train.ts"),
   predict: (): Promise<Command> => import("./predict.ts"),
+  evaluate: (): Promise<Command> => import("./evaluate.ts"),
   compare: (): Promise<Command> => import("./compare.ts"),
   keygen: (): Promise<Command> => import("./keygen.ts"),
   serve: (): Promise<Command> => import("./serve.ts"),

@@ -12,7 +12,7 @@ Deno.test("swa lists its commands, and each has help that names it as it is type
     `swa ${config.version}\nwire edition ${WIRE_EDITION}\n`,
   );
   const names = [...(await here.task("swa --help")).stdout.matchAll(/^ {2}([a-z]+) {2}/gm)];
-  assert.equal(names.length, 11);
+  assert.equal(names.length, 12);
   for (const [, name] of names) {
     const { code, stdout } = await here.task(`swa ${name} --help`);
     assert.equal(code, 0);

@@ -11,7 +11,7 @@ import {
   runCommand,
   text,
 } from "./support/mod.ts";
-import { FORMAT_OPTIONS, MISSING_OPTION } from "./support/table_options.ts";
+import { FORMAT_OPTIONS, SAVED_MISSING_OPTION } from "./support/table_options.ts";
 
 /** Text for a CSV cell. A lone sign or a signed number is no formula, and stays as it was written. */
 function inert(text: string): string {
@@ -33,8 +33,9 @@ export function main(): Promise<never> {
           max: 1,
         },
       ),
+      probabilities: flag("add the probability of every class"),
       json: flag("print a JSON list instead of CSV"),
-      missing: MISSING_OPTION,
+      missing: SAVED_MISSING_OPTION,
       ...FORMAT_OPTIONS,
     },
     maxPositionals: 1,
@@ -49,7 +50,11 @@ export function main(): Promise<never> {
     // A file's text must not turn into an escape in a terminal, nor into a formula in a spreadsheet.
     if (values.json) return print(printable(JSON.stringify(results)));
     const cast = { string: inert, number: String };
-    print(stringify(results, { header: true, eof: false, cast }));
+    const lines = results.map(({ probabilities = {}, ...rest }) => ({
+      ...rest,
+      ...Object.fromEntries(Object.entries(probabilities).map(([of, p]) => [`p(${of})`, p])),
+    }));
+    print(stringify(lines, { header: true, eof: false, cast }));
   });
 }
 

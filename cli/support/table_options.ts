@@ -62,6 +62,11 @@ export const MISSING_OPTION = choice(
   "on a missing number: stop, drop the row, or use the benchmark's mean (default: error)",
 );
 
+export const SAVED_MISSING_OPTION = {
+  ...MISSING_OPTION,
+  help: MISSING_OPTION.help.replace("error)", "mean if the model was trained so, else error)"),
+};
+
 /** The flags of every command that reads labelled samples. */
 export const USER_TABLE_OPTIONS = {
   label: text("COLUMN", "the label column (default: the benchmark's last)"),

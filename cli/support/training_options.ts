@@ -70,7 +70,7 @@ export const TRAINING_OPTIONS = {
   benchmark: text("FILE", "the server's trusted samples, which also fix columns and scaling"),
   test: text("FILE", "held-out samples to score the model on (default: the benchmark)"),
   out: text("FILE", "save the model here after every round, for `predict`"),
-  report: text("FILE", "write one offline HTML page: loss, weights, dropouts and costs by round"),
+  report: text("FILE", "write one offline HTML page: scores, weights, dropouts and costs"),
   json: flag("print one JSON object instead of tables"),
   task: choice(CHOICES.task, "what the label is (default: inferred from its values)"),
   learner: choice(CHOICES.learner, "the model (default: logistic, softmax or linear, by the task)"),

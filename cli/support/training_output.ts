@@ -4,7 +4,7 @@
  * @module
  */
 import type { Schema } from "../../data.ts";
-import type { Comparison, RunOptions, ScoredRound } from "../../training.ts";
+import type { Comparison, RunOptions, ScoredRound, Scores } from "../../training.ts";
 import { alignColumns, notify, print, printable } from "./terminal.ts";
 
 /** Prints `results` for `--json`, after what says how to read a model's parameters. */
@@ -61,9 +61,27 @@ const SCORE_NAMES = {
   rmse: "RMSE",
 };
 
+function scoresIn({ shared }: Comparison): [key: string, name: string][] {
+  return Object.entries(SCORE_NAMES).filter(([key]) => key in shared);
+}
+
+/** One site's scores of each round and of its model alone, and the verdict. */
+export function siteLines(comparison: Comparison): string[] {
+  const { rows, byRound = [], alone, sentence } = comparison;
+  const scores = scoresIn(comparison);
+  const cells = (of: Scores): string[] => scores.map(([key]) => of[key]?.toFixed(4) ?? "-");
+  const table = alignColumns([
+    ["model", ...scores.map(([, name]) => name)],
+    ...byRound.flatMap((of, i) => of ? [[`shared, round ${i + 1}`, ...cells(of)]] : []),
+    ["this site alone", ...cells(alone)],
+  ], `l${"r".repeat(scores.length)}`);
+  const heading = `On this user's ${rows} held-out row${rows === 1 ? "" : "s"}:`;
+  return [heading, ...table.map((line) => `  ${line}`), sentence];
+}
+
 /** A row for each party, and the verdict in words for those whose held-out rows are their own. */
-export function comparisonLines(comparisons: readonly Comparison[]): string[] {
-  const scores = Object.entries(SCORE_NAMES).filter(([key]) => key in comparisons[0].shared);
+function comparisonLines(comparisons: readonly Comparison[]): string[] {
+  const scores = scoresIn(comparisons[0]);
   const table = alignColumns([
     ["party", "rows", ...scores.map(([, name]) => name), "joining"],
     ...comparisons.map(({ name, rows, alone, shared, verdict, converged }) => [

@@ -7,6 +7,7 @@ import { uploadModel } from "../protocol/pok_m.ts";
 import { DEFAULT_SETTINGS, SettingsSchema } from "../protocol/settings.ts";
 import { register } from "../protocol/setup.ts";
 import type { Keyed } from "../protocol/state.ts";
+import { carrierOf } from "../protocol/terms.ts";
 import { createUser } from "../protocol/user.ts";
 import { advertise } from "../secagg/keys.ts";
 import { enrol, type Enrolled, type Invitation } from "../secagg/ring.ts";
@@ -40,8 +41,11 @@ export interface RemoteUserOptions extends Omit<AttendOptions, "prepare" | "leav
   /** Told of each round that this user enters. */
   onRound?(
     round: { readonly measure: string; readonly users: number; readonly briefSigned: boolean },
+    start: { readonly round: number; model(): readonly number[] },
   ): void;
-  /** The way in for tests that delay or spoil an honest user's replies. */
+  /** Told this user's weight in a round, in words. */
+  onWeight?(weight: string): void;
+  /** The way in for a trainer's time, and for tests that delay or spoil an honest user's replies. */
   wrap?(handle: Handler): Handler;
 }
 
@@ -101,16 +105,18 @@ export async function runRemoteUser(options: RemoteUserOptions): ReturnType<type
     if (dialogue === uploadModel.name) {
       const weight = weightingOf(known.terms.settings).describe(known.verdict, known.omega);
       log(`${round()}: this user has ${weight}`);
+      options.onWeight?.(weight);
     }
     if (dialogue !== enrol.name) return;
     invitation = known.invitation;
     const users = unpackUsers(invitation.selected).length;
     log(`${round()} has begun, with ${users} users`);
+    const [carrier, { topic }] = [carrierOf(known.terms), invitation];
     options.onRound?.({
       measure: agreement!.settings.measure,
       users,
       briefSigned: invitation.brief !== undefined,
-    });
+    }, { round: invitation.round, model: () => carrier.topicIn(topic).model });
   }
 
   async function prepare(welcome: Welcome): Promise<Handler> {

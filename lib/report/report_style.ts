@@ -20,6 +20,8 @@ figcaption p { margin: 0.2rem 0; }
 .scroll { overflow-x: auto; }
 .long .scroll { max-height: 32rem; overflow-y: auto; }
 .long th { position: sticky; top: 0; background: #fff; }
+.pair { display: grid; grid-template-columns: repeat(auto-fit, minmax(min(22rem, 100%), 1fr)); gap: 0 2rem; }
+.pair figure { min-width: 0; margin: 1rem 0; }
 .outcome { font-weight: 600; }
 .listing td:not(.number) { max-width: min(24rem, 33vw); overflow-wrap: anywhere; }
 table { border-collapse: collapse; font-size: 0.9rem; }

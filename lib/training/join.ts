@@ -1,3 +1,4 @@
+import { writeFileAtomic } from "../data/files.ts";
 import { parametersIn, type Schema } from "../data/schema.ts";
 import { counted } from "../data/table/messages.ts";
 import type { TableOptions, TableSource } from "../data/table/mod.ts";
@@ -11,7 +12,7 @@ import { runRemoteUser } from "../network/user.ts";
 import type { Budget } from "../privacy/accountant.ts";
 import { demandGain } from "../privacy/site.ts";
 import type { Settings } from "../protocol/settings.ts";
-import type { Scores } from "../report/training/mod.ts";
+import { checkPage, type Comparison, type Scores, sitePage } from "../report/training/mod.ts";
 import { lopsidedClasses, smallRound } from "../weighting/entropy/cautions.ts";
 import { advising, type Log, type LogOptions } from "./advice.ts";
 import type { BudgetOptions } from "./budget.ts";
@@ -22,8 +23,10 @@ import { loadParty, type PartyOptions, serverUrl } from "./party.ts";
 import { Cautions, checkOutput, saveResult } from "./record.ts";
 import { USER_OPTIONS } from "./samples.ts";
 import { scoresOf } from "./scores.ts";
+import { settingsFor } from "./settings.ts";
+import { openHeldOut, SiteRecord } from "./site_record.ts";
 import { termsInWords } from "./terms.ts";
-import type { TrainerOptions } from "./trainer.ts";
+import type { TrainerCall, TrainerOptions } from "./trainer.ts";
 
 /** A user's part in a run. It needs either `data` or `load`. */
 export interface JoinOptions
@@ -39,6 +42,10 @@ export interface JoinOptions
   readonly data?: TableSource;
   /** Gives this user's samples, in the server's columns and scaling. */
   load?(schema: Schema): Dataset | Promise<Dataset>;
+  /** This user's held-out table. It is scored after the run, and nothing of it is sent. */
+  readonly test?: TableSource;
+  /** The file for an offline HTML page of this user's weights and scores. */
+  readonly report?: string;
   /** The file in which the final model is saved. */
   readonly out?: string;
   /** The terms that this user insists on. Any others are the server's choice. */
@@ -78,6 +85,8 @@ export interface JoinEnding {
   readonly description: string;
   /** The model's scores on this user's own rows, and their number. A trainer's model has none. */
   readonly own?: { readonly rows: number; readonly metrics: Scores; readonly scoreLine: string };
+  /** With `test`, the model beside one trained on this user's rows alone. */
+  readonly comparison?: Comparison;
 }
 
 /**
@@ -129,13 +138,18 @@ const UNSIGNED_BRIEF =
   "user's update; --strict refuses it";
 
 async function runUser(options: JoinOptions, log: Log): Promise<Model> {
-  const { out, timeoutMs = DEFAULTS.join.timeoutMs } = options;
+  const { out, report, timeoutMs = DEFAULTS.join.timeoutMs } = options;
   checkOptions(options);
-  if (options.trainer) refuseOptions(options, [...USER_OPTIONS, "maxRows"], "with --trainer");
+  if (options.trainer) {
+    refuseOptions(options, [...USER_OPTIONS, "maxRows", "test"], "with --trainer");
+  }
   const [url, conditions] = [serverUrl(options.url), conditionsOf(options)];
   const { identity, roster } = await loadParty(options, "user", log);
-  await checkOutput(out, [options.data, options.identity]);
-  using own = await OwnRows.open(options, log);
+  await checkOutput(out, [options.data, options.test, options.identity]);
+  await checkPage(report, [out, options.ledger]);
+  const [heldOut, record] = [await openHeldOut(options, log), new SiteRecord(log)];
+  const watched = { ...options, onTrained: (call: TrainerCall): void => record.trained(call) };
+  using own = await OwnRows.open(watched, log);
 
   log(describeBackend());
   let agreed: Agreement | undefined;
@@ -156,7 +170,14 @@ async function runUser(options: JoinOptions, log: Log): Promise<Model> {
       termsInWords(agreed = agreement, roster.users.length, own.ledger !== undefined).forEach((
         line,
       ) => log(line)),
-    onRound(round) {
+    // A party's clock leaves out its wait for a trainer. With a budget, it states no time at all.
+    wrap: (handle) => async (request) => {
+      const { reply, ms } = await handle(request);
+      return { reply, ms: own.ledger ? ms : ms + record.takeTrainerMs() };
+    },
+    onWeight: (weight) => record.weigh(weight),
+    onRound(round, start) {
+      record.enter(start);
       if (wasSigned && !round.briefSigned) log(UNSIGNED_BRIEF);
       wasSigned = round.briefSigned;
       if (!cautions) own.warnIfTooSmall(round.users, agreed!.benchmarkSamples);
@@ -169,13 +190,25 @@ async function runUser(options: JoinOptions, log: Log): Promise<Model> {
   }).finally(() => own.tellSpent());
 
   if (failure === undefined) await own.finish();
+  const { name } = identity;
+  const ending = endingOf(welcome, rounds, model, own.data);
+  let judged: ReturnType<SiteRecord["judge"]> | undefined;
+  let unread: unknown;
+  if (rounds > 0 && heldOut && !ending.own) {
+    log("notice: this user cannot train the run's model alone, so --test is not scored");
+  } else if (rounds > 0 && heldOut) {
+    const { schema } = ending;
+    // A user who is only handed the finished model hears no settings.
+    const settings = agreed?.settings ?? settingsFor({}, {}, { schema: { label: "", ...schema } });
+    const recipe = { ...settings, learner: schema.learner };
+    // A fault in the held-out rows must not cost the user its model.
+    const test = await heldOut(schema).catch((error) => void (unread = error));
+    judged = test && record.judge({ name, data: own.data!, test }, { ...ending, recipe });
+  }
   if (rounds > 0) {
     const privacy = own.ledger?.spent;
-    options.onEnd?.({
-      name: identity.name,
-      ...endingOf(welcome, rounds, model, own.data),
-      ...privacy && { privacy },
-    });
+    const compared = judged && { comparison: judged.comparison };
+    options.onEnd?.({ name, ...ending, ...compared, ...privacy && { privacy } });
   }
   if (rounds > 0 && out !== undefined) {
     await saveResult(out, schemaIn(welcome), model, options).catch(({ message }: Error) => {
@@ -184,8 +217,22 @@ async function runUser(options: JoinOptions, log: Log): Promise<Model> {
     });
     log(`Saved the model of round ${rounds} to ${out}.`);
   }
+  if (report !== undefined) {
+    const description = rounds > 0 ? [ending.description] : [];
+    if (ending.own && rounds > 0) {
+      description.push(
+        `On the ${
+          counted(ending.own.rows, "row")
+        } that it was trained on here: ${ending.own.scoreLine}.`,
+      );
+    }
+    const page = { name, description, rounds: record.rounds(rounds), failure, ...judged };
+    await writeFileAtomic(report, await sitePage(page));
+    log(`Saved the report to ${report}.`);
+  }
   if (failure !== undefined) {
     throw new RunError("server-stopped", `the server stopped early: ${failure}`);
   }
+  if (unread) throw unread;
   return model;
 }

@@ -1,3 +1,4 @@
+import { classesIn, codingOf } from "../data/schema.ts";
 import { classNames } from "../data/table/labels.ts";
 import { readUnlabelledTable, type TableOptions, type TableSource } from "../data/table/mod.ts";
 import { InputError } from "../errors.ts";
@@ -5,7 +6,7 @@ import { likeliest } from "../learning/assessment.ts";
 import { learnerOf } from "../learning/built_in.ts";
 import { advising, type LogOptions } from "./advice.ts";
 import { checkOptions, DEFAULTS } from "./defaults.ts";
-import { modelFrom, type SavedModel } from "./model_file.ts";
+import { type SavedModel, savedModelFrom } from "./model_file.ts";
 import { FORMAT_OPTIONS, nameOf, standardise, tableOptions } from "./samples.ts";
 
 /** A model, a table, and how the table is written. */
@@ -19,6 +20,8 @@ export interface PredictOptions
   readonly data: TableSource;
   /** Of two classes, 1 is predicted above this probability; 0.5 by default. */
   readonly threshold?: number;
+  /** Adds the probability of every class. */
+  readonly probabilities?: boolean;
 }
 
 /** What a model says of one row. */
@@ -33,10 +36,12 @@ export interface Prediction {
   readonly prediction: number | string;
   /** Of two classes that were not written 0 and 1, the predicted one as the benchmark wrote it. */
   readonly class?: string;
+  /** If asked for, each class's probability, by its name as the benchmark wrote it. */
+  readonly probabilities?: Readonly<Record<string, number>>;
 }
 
 /**
- * Scores the rows of a table.
+ * Scores the rows of a table. Gaps are filled by default if the model's training filled them.
  *
  * @example
  * ```ts
@@ -57,20 +62,31 @@ export function predict(options: PredictOptions): Promise<Prediction[]> {
     if (!(threshold >= 0 && threshold <= 1)) {
       throw new InputError("--threshold must be from 0 to 1");
     }
-    const saved = await modelFrom(options.model);
+    const saved = await savedModelFrom(options.model);
     if (saved.target && options.threshold !== undefined) {
       throw new InputError(
         `--threshold is for two classes, and this model's task is ${saved.target.task}`,
       );
     }
-    const [source, reading] = [nameOf(data), tableOptions(options, FORMAT_OPTIONS, log)];
+    if (options.probabilities && classesIn(saved) === undefined) {
+      throw new InputError("--probabilities is for classes, and this model's task is regression");
+    }
+    const missing = options.missing ?? saved.missing;
+    const reading = tableOptions({ ...options, missing }, FORMAT_OPTIONS, log);
     const { rows, rowNumbers, ids } = await readUnlabelledTable(data, saved, reading);
     const learner = learnerOf(saved);
-    return standardise(source, { rows, labels: [] }, saved, reading).rows.map((row, i) => ({
-      row: rowNumbers[i],
-      ...ids && { id: ids[i] },
-      ...meaningOf(learner.predict!(saved.model, row), saved, threshold),
-    }));
+    const { target } = saved;
+    const classes = target?.task === "multiclass" ? target.classes : classNames(codingOf(saved));
+    return standardise(nameOf(data), { rows, labels: [] }, saved, reading).rows.map((row, i) => {
+      const outputs = learner.predict!(saved.model, row);
+      return {
+        row: rowNumbers[i],
+        ...ids && { id: ids[i] },
+        ...meaningOf(outputs, saved, threshold),
+        ...options.probabilities &&
+          { probabilities: Object.fromEntries(classes.map((name, k) => [name, outputs[k]])) },
+      };
+    });
   });
 }
 

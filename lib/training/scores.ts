@@ -3,12 +3,16 @@ import { classNames } from "../data/table/labels.ts";
 import { quote } from "../data/table/messages.ts";
 import { evaluateClasses, evaluateRegression } from "../learning/assessment.ts";
 import type { Dataset, Model } from "../learning/dataset.ts";
-import { evaluate, rareClassOf } from "../learning/metrics.ts";
+import { areaUnderCurve, evaluate, rareClassOf } from "../learning/metrics.ts";
 import type { Learner } from "../learning/learner.ts";
 import type { Scores } from "../report/training/mod.ts";
 
 /** A loss this far above the best so far is no noise. */
 const RISE = 1.02;
+
+function aucInWords(auc: number | null): string {
+  return `AUC ${auc?.toFixed(4) ?? "undefined (one class)"}`;
+}
 
 /**
  * A model's scores, also as a line of text, and its loss; nothing if its learner cannot predict.
@@ -33,10 +37,13 @@ export function scoresOf(
   }
   if (learner.name !== "logistic") {
     const { accuracy, balancedAccuracy, loss } = evaluateClasses(learner, model, data);
-    const line = `accuracy ${accuracy.toFixed(4)}, balanced accuracy ${
-      balancedAccuracy.toFixed(4)
-    }, loss ${loss.toFixed(4)}`;
-    return { line, loss, metrics: { accuracy, balancedAccuracy, loss } };
+    const ofTwo = learner.classes === 2 && {
+      auc: areaUnderCurve(data.rows.map((row) => learner.predict!(model, row)[1]), data.labels),
+    };
+    const line =
+      `accuracy ${accuracy.toFixed(4)}, balanced accuracy ${balancedAccuracy.toFixed(4)}, ` +
+      `${ofTwo ? `${aucInWords(ofTwo.auc)}, ` : ""}loss ${loss.toFixed(4)}`;
+    return { line, loss, metrics: { accuracy, balancedAccuracy, ...ofTwo, loss } };
   }
   const { accuracy, auc, loss } = evaluate(model, data);
   const rare = rareClassOf(model, data);
@@ -45,7 +52,7 @@ export function scoresOf(
     : ` (class ${quote(classNames(codingOf(schema))[rare.label])}: ` +
       `recall ${rare.recall.toFixed(4)}, precision ${rare.precision?.toFixed(4) ?? "undefined"})`;
   const line = `accuracy ${accuracy.toFixed(4)}${ofRare}, ` +
-    `AUC ${auc?.toFixed(4) ?? "undefined (one class)"}, loss ${loss.toFixed(4)}`;
+    `${aucInWords(auc)}, loss ${loss.toFixed(4)}`;
   const ofRareClass = rare && { recall: rare.recall, precision: rare.precision };
   return { line, loss, metrics: { accuracy, auc, loss, ...ofRareClass } };
 }

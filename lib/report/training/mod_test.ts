@@ -65,7 +65,7 @@ Deno.test("names and reasons stay text, also for Plotly, and nothing is loaded",
 
 Deno.test("the page does without metrics, costs or rounds, and plots a regression's RMSE", async () => {
   const bare = await read({ rounds: [{ ...ROUNDS[0], metrics: null }] });
-  assert.equal(bare.plots.length, 1);
+  assert.equal(bare.plots.length, 2);
   assert.match(bare.page.textContent, /no loss to show[^]*has no costs/);
   assert.match((await read({ rounds: [] })).page.textContent, /No round finished/);
   const { plots } = await read({ rounds: [{ ...ROUNDS[1], metrics: { r2: null, rmse: 7 } }] });

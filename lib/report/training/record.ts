@@ -74,6 +74,14 @@ export interface RunPage {
   readonly unfinished?: boolean;
 }
 
+/** All that a joining user's page shows. */
+export interface SitePage extends Pick<RunPage, "description" | "curves" | "failure"> {
+  readonly name: string;
+  /** The user's weight in words and its trainer's metrics, in the rounds that had them. */
+  readonly rounds: readonly { readonly weight?: string; readonly trainer?: Scores }[];
+  readonly comparison?: Comparison;
+}
+
 /** One user over the whole run. */
 export interface Member {
   readonly name: string;
@@ -81,6 +89,8 @@ export interface Member {
   /** Its share of each round's model; null where it was not in the sum. */
   readonly weights: readonly (number | null)[];
   readonly meanWeight: number;
+  /** Under `gain`, its level in each round in which it revealed one. */
+  readonly levels: readonly (number | null)[];
 }
 
 /** The users, heaviest first. */
@@ -92,6 +102,7 @@ export function membersOf(rounds: RunPage["rounds"]): Member[] {
     const weights = parts.map((part) => part && !part.absence ? part.weight : null);
     const total = weights.reduce((sum: number, weight) => sum + (weight ?? 0), 0);
     const samples = parts.findLast((part) => part?.samples)?.samples ?? 0;
-    return { name, samples, weights, meanWeight: total / rounds.length };
+    const levels = parts.map((part) => part?.level ?? null);
+    return { name, samples, weights, levels, meanWeight: total / rounds.length };
   }).sort((a, b) => b.meanWeight - a.meanWeight);
 }

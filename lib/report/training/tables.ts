@@ -5,7 +5,7 @@ import type { Costs, StepCost } from "../../federation/meter.ts";
 import { type Step, STEPS } from "../../wire/roll_call.ts";
 import { printable } from "../printable.ts";
 import { metricName } from "./figures.ts";
-import type { Member, RunPage } from "./record.ts";
+import type { Comparison, Member, RunPage, SitePage } from "./record.ts";
 
 type Rounds = RunPage["rounds"];
 export type Listing = Omit<Table, "id">;
@@ -100,7 +100,7 @@ export function costTable(rounds: Rounds): Listing | undefined {
   return {
     title: "What a round cost, by step",
     caption: `Means over ${counted(known.length, "round")}. Seconds are a party's own computing, ` +
-      "and megabytes what it sent and received. The user is the mean user, and the server's " +
+      "with its trainer's, and megabytes what it sent and received. The user is the mean user, and the server's " +
       "figures cover all users. Setup precedes the rounds, and is not in the total." +
       (unknown.length > 0 ? ` The checkpoint had no costs for ${roundsNamed(unknown)}.` : ""),
     header: ["Step", ...COST_HEADER],
@@ -123,6 +123,40 @@ export function roundTable(rounds: Rounds): Listing {
       `${users.filter(({ absence }) => !absence).length} of ${users.length}`,
       ...scores.map((key) => formatScore(metrics?.[key])),
       ...costCells(costs ? [costs] : [], ROUND),
+    ]),
+  };
+}
+
+const COMPARED = ["accuracy", "balancedAccuracy", "auc", "loss", "r2", "rmse"];
+
+export function comparisonTable(comparisons: readonly Comparison[]): Listing {
+  const keys = COMPARED.filter((key) => key in comparisons[0].shared);
+  return {
+    title: "Trained alone → the shared model",
+    caption:
+      "Both are scored on the same held-out rows. The verdict rests on the loss, row by row, " +
+      "and is unclear where chance could explain the difference, at 95%.",
+    header: ["Party", "Held-out rows", ...keys.map(metricName), "Joining"],
+    rows: comparisons.map(({ name, rows, alone, shared, verdict, converged }) => [
+      printable(name),
+      rows.toLocaleString("en-US"),
+      ...keys.map((key) => `${formatScore(alone[key])}\u00a0→\u00a0${formatScore(shared[key])}`),
+      `${verdict}${converged ? "" : " (alone, it had not converged)"}`,
+    ]),
+  };
+}
+
+export function siteRoundTable({ rounds, comparison }: SitePage): Listing {
+  const keys = Object.keys(comparison?.shared ?? {});
+  return {
+    title: "Round by round",
+    caption: `${comparison ? "Scores are the shared model's, on the held-out rows. " : ""}` +
+      "A dash is a value that is undefined, or that this user did not see.",
+    header: ["Round", "This user had", ...keys.map(metricName)],
+    rows: rounds.map(({ weight = "–" }, i) => [
+      `${i + 1}`,
+      weight,
+      ...keys.map((key) => formatScore(comparison!.byRound![i]?.[key])),
     ]),
   };
 }
