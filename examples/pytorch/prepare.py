@@ -13,7 +13,8 @@ save(network(), folder / "init.npy")
 
 # Three rings around the origin, one for each class. West has the inner and outer labels swapped.
 random = np.random.default_rng(0)
-for name, count in dict(server=150, north=400, south=300, east=200, west=300, test=1000).items():
+counts = {"server": 150, "north": 400, "south": 300, "east": 200, "west": 300, "test": 1000}
+for name, count in counts.items():
     y, angle = random.integers(3, size=count), random.uniform(0, 2 * np.pi, count)
     radius = 0.4 + 0.8 * y + random.normal(0, 0.15, count)
     x = np.stack([radius * np.cos(angle), radius * np.sin(angle)], axis=1)

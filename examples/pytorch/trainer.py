@@ -1,6 +1,7 @@
 """A trainer for --trainer: python3 trainer.py MODEL.npy DATA.npz OUT.npy"""
 import json
 import sys
+from pathlib import Path
 
 import numpy as np
 import torch
@@ -8,23 +9,23 @@ from torch.nn.functional import cross_entropy
 from torch.nn.utils import parameters_to_vector, vector_to_parameters
 
 
-def network():
+def network() -> torch.nn.Module:
     return torch.nn.Sequential(torch.nn.Linear(2, 16), torch.nn.Tanh(), torch.nn.Linear(16, 3))
 
 
-def load(path):
+def load(path: str) -> torch.nn.Module:
     net = network()
     vector_to_parameters(torch.from_numpy(np.load(path)).float(), net.parameters())
     return net
 
 
-def save(net, path):
+def save(net: torch.nn.Module, path: str | Path) -> None:
     np.save(path, parameters_to_vector(net.parameters()).detach().numpy())
 
 
 if __name__ == "__main__":
     model_path, data_path, out_path = sys.argv[1:]
-    torch.manual_seed(0)
+    torch.manual_seed(0)  # A repeated round gives the same model. Never do this under a budget.
     torch.set_num_threads(1)  # `train` runs several trainers at once.
     net, data = load(model_path), np.load(data_path)
     x, y = torch.from_numpy(data["x"]).float(), torch.from_numpy(data["y"]).long()
