@@ -101,6 +101,20 @@ export function randomFraction(random: Random): number {
   return Number(randomBits(random, 53)) / 2 ** 53;
 }
 
+/** Gives a function that draws such fractions, fast enough for millions. */
+export function fractionsFrom(random: Random): () => number {
+  let [block, used] = [new DataView<ArrayBufferLike>(new ArrayBuffer(0)), 0];
+  return () => {
+    if (used === block.byteLength) {
+      [block, used] = [new DataView(random.bytes(7 * BLOCK_BYTES).buffer), 0];
+    }
+    const high = block.getUint32(used) >>> 8 & 0x1f_ffff;
+    const low = block.getUint32(used + 3);
+    used += 7;
+    return (high * 2 ** 32 + low) / 2 ** 53;
+  };
+}
+
 /** `count` distinct items in uniformly random order (Fisher-Yates); by default, all of them. */
 export function shuffled<T>(random: Random, items: readonly T[], count = items.length): T[] {
   const order = [...items];

@@ -6,8 +6,10 @@ import { isProbablePrime, randomPrimeGroup, SMALL_PRIMES } from "./primes.ts";
 import { unpackIntegers } from "./bytes.ts";
 import {
   expandVector,
+  fractionsFrom,
   randomBelow,
   randomPackedBelow,
+  randomVector,
   seededRandom,
   shuffled,
   systemRandom,
@@ -71,4 +73,10 @@ Deno.test("packed draws are those of randomBelow, and leave the stream where it 
     assert.deepEqual(unpackIntegers(packed, packed.length / 200), expected);
     assert.deepEqual(other.bytes(8), one.bytes(8));
   }
+});
+
+Deno.test("fractions in bulk are the stream's integers of 53 bits", () => {
+  const next = fractionsFrom(seededRandom(1));
+  const expected = randomVector(seededRandom(1), 9000, 53).map((x) => Number(x) / 2 ** 53);
+  assert.deepEqual(expected.map(() => next()), expected);
 });

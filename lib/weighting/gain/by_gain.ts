@@ -25,7 +25,7 @@ import { widened } from "../../privacy/yardstick.ts";
 import { answerLevel, askLevel } from "./level.ts";
 import { answerScore, askScore, type FixedYardstick, fixedYardstick } from "./score.ts";
 import { largest, type Replay, type Topic, type Weighting } from "../weighting.ts";
-import { coarseSteps, fixedUpdate, unitRadius, UPDATE_ONE } from "./update.ts";
+import { coarseSteps, ditheredUpdate, fixedUpdate, unitRadius, UPDATE_ONE } from "./update.ts";
 
 /** How far an encrypted score may lie from the plain one: mostly the dither, on the steepest bowl. */
 const SCORE_LEEWAY = 2 ** -9;
@@ -72,7 +72,10 @@ export function byGain(learner: Learner): Weighting<FixedYardstick, Level> {
           "its training left the fixed-point range: use a lower learning rate",
         );
       }
-      return fixedUpdate(topic.model, trained, readTopic(topic).radius, random);
+      return fixedUpdate(
+        ditheredUpdate(topic.model, trained, readTopic(topic).radius, random),
+        random,
+      );
     },
     ball: ({ length }) => ({
       centre: new Array<bigint>(length).fill(0n),
@@ -122,7 +125,7 @@ function ditherOf(
   trained: Model,
   { radius, slope, bend }: Yardstick,
 ): { score: number; entries: number[] } {
-  const most = coarseSteps(start, trained, radius).map((step) => step / 2);
+  const most = Array.from(coarseSteps(start, trained, radius), (step) => step / 2);
   const [length, update] = [norm(most), unitUpdate(start, trained, radius)];
   const steepest = norm(slope) + 2 * (typeof bend === "number" ? bend : norm(bend.flat()));
   return {

@@ -5,7 +5,8 @@
  * @module
  */
 import type { Model } from "../../learning/dataset.ts";
-import { addScaled, median } from "../../learning/vectors.ts";
+import { median } from "../../learning/vectors.ts";
+import { range } from "../../math/integers.ts";
 
 /** bfloat16, float16, float32 and float64: the significant bits, and the step below the normal range. */
 const FORMATS = [
@@ -15,6 +16,13 @@ const FORMATS = [
   { bits: 53, finest: 2 ** -1074 },
 ] as const;
 
+/** By a number of significant bits, the shortest format that holds it, and its step at 1. */
+const FORMAT_FOR = range(0, 54).map((needed) => {
+  const { bits, finest } = FORMATS.find(({ bits }) => bits >= needed)!;
+  return { finest, relative: 2 ** (1 - bits) };
+});
+const POWERS = Float64Array.from(range(-1023, 2048), (exponent) => 2 ** exponent);
+
 /** Fewer values than this may be round, or multiples of one step, by chance or by design. */
 const EVIDENCE = 8;
 /** Values with fewer significant bits than this are round numbers, not rounded ones. */
@@ -23,61 +31,107 @@ const ROUND_BITS = 6;
 const SLACK = 0.01;
 /** The smallest gap between two values is searched for a step down to this fraction of it. */
 const MOST_STEPS_IN_GAP = 4096;
+/** What holds for a whole model is judged from at most this many of its entries. */
+const MOST_SAMPLED = 2 ** 14;
 
 const bytes = new DataView(new ArrayBuffer(8));
 
-/** The power of two at a nonzero value's leading bit, and how many bits it has down to its last 1. */
-function digitsOf(value: number): { leading: number; bits: number } {
+/** How many bits a nonzero value has, from its leading 1 down to its last. */
+function significantBits(value: number): number {
   bytes.setFloat64(0, value);
-  const [high, low] = [bytes.getUint32(0), bytes.getUint32(4)];
-  const lastOne = (word: number): number => 31 - Math.clz32(word & -word);
-  return {
-    leading: 2 ** ((high >>> 20 & 0x7ff) - 1023),
-    bits: low === 0 ? 21 - lastOne(high | 1 << 20) : 53 - lastOne(low),
-  };
+  const low = bytes.getUint32(4);
+  const word = low || bytes.getUint32(0) | 1 << 20;
+  return Math.clz32(word & -word) + (low ? 22 : -10);
 }
 
-/** Each value's step in the floating-point format that most of them fit, or else in the next that it fits. */
-function floatSteps(values: Model): number[] {
-  const digits = values.map((value) => value === 0 ? undefined : digitsOf(value));
-  const lengths = digits.flatMap((one) => one?.bits ?? []);
-  const usual = median(lengths);
-  const least = usual < ROUND_BITS && lengths.length < EVIDENCE ? 53 : usual;
-  return digits.map((one) => {
-    if (!one) return 0;
-    const { bits, finest } = FORMATS.find(({ bits }) => bits >= Math.max(least, one.bits))!;
-    return Math.max(finest, one.leading * 2 ** (1 - bits));
-  });
+function leadingPower(value: number): number {
+  bytes.setFloat64(0, value);
+  return POWERS[bytes.getUint16(0) >>> 4 & 0x7ff];
 }
 
-/** The one step by whose multiples all `values` differ, as after quantising; 0 if there is none. */
-function commonStep(values: readonly number[]): number {
+/** Evenly spaced places in a list of this length; all of them if it is short. */
+function sampledPlaces(length: number): number[] {
+  const count = Math.min(length, MOST_SAMPLED);
+  return range(0, count).map((i) => Math.floor(i * length / count));
+}
+
+/** Lowers `formats` to `bits` along each stretch of values that fit so few, such as one layer. */
+function markStretches(lengths: Uint8Array, formats: Uint8Array, bits: number): void {
+  let [first, evidence] = [0, 0];
+  for (let j = 0; j <= lengths.length; j++) {
+    if (j < lengths.length && lengths[j] <= bits) {
+      if (lengths[j] >= ROUND_BITS) evidence++;
+      continue;
+    }
+    if (evidence >= EVIDENCE) formats.fill(bits, first, j);
+    first = j + 1;
+    evidence = 0;
+  }
+}
+
+/** Each value's step in the format of its stretch, or else of most values, or else the next it fits. */
+function floatSteps(values: Model): Float64Array {
+  const lengths = new Uint8Array(values.length);
+  for (let j = 0; j < values.length; j++) if (values[j]) lengths[j] = significantBits(values[j]);
+  const sampled = sampledPlaces(values.length).map((j) => lengths[j]).filter((bits) => bits > 0);
+  const usual = Math.ceil(median(sampled));
+  const least = usual >= ROUND_BITS || sampled.length >= EVIDENCE ? usual : 53;
+  const formats = new Uint8Array(values.length).fill(least);
+  for (const { bits } of FORMATS.toReversed()) {
+    if (bits < least) markStretches(lengths, formats, bits);
+  }
+
+  const steps = new Float64Array(values.length);
+  for (let j = 0; j < values.length; j++) {
+    if (lengths[j] === 0) continue;
+    const { finest, relative } = FORMAT_FOR[Math.max(formats[j], lengths[j])];
+    steps[j] = Math.max(finest, leadingPower(values[j]) * relative);
+  }
+  return steps;
+}
+
+/**
+ * The one step by whose multiples all `values` differ, as after quantising; 0 if there is none. Values
+ * count as one if they differ by no more than storing them as float32 would explain, or by `rounding`.
+ */
+function commonStep(values: readonly number[], rounding: number): number {
   const sorted = Float64Array.from(values).sort();
-  const range = sorted.at(-1)! - sorted[0];
-  // Values that differ by the rounding of a float32 count as one.
-  const distinct = sorted.filter((value, j) => j === 0 || value - sorted[j - 1] > range * 2 ** -20);
-  const nonzero = (list: Float64Array): number => list.filter((value) => value !== 0).length;
+  const distinct = [sorted[0]];
+  for (const value of sorted) {
+    if (value - distinct.at(-1)! > rounding + Math.abs(value) * 2 ** -22) distinct.push(value);
+  }
+  const nonzero = (list: Iterable<number>): number =>
+    [...list].filter((value) => Math.abs(value) > rounding).length;
   const many = distinct.length >= EVIDENCE;
   const repeated = nonzero(distinct) >= 2 && nonzero(sorted) >= EVIDENCE * nonzero(distinct) / 2;
   if (!many && !repeated) return 0;
 
+  const span = distinct.at(-1)! - distinct[0];
   const gap = distinct.reduce(
     (least, value, j) => j > 0 ? Math.min(least, value - distinct[j - 1]) : least,
-    range,
+    span,
   );
   for (let parts = 1; parts <= (many ? MOST_STEPS_IN_GAP : 1); parts++) {
-    const step = range / Math.round(parts * range / gap);
+    const step = span / Math.round(parts * span / gap);
     const fits = (value: number): boolean => {
       const steps = (value - distinct[0]) / step;
       return Math.abs(steps - Math.round(steps)) < SLACK;
     };
-    if (distinct.every(fits)) return step;
+    if (values.every(fits)) return step;
   }
   return 0;
 }
 
 /** For each entry of `trained`, the step of the coarsest grid that it, or its move from `start`, is on. */
-export function gridOf(start: Model, trained: Model): number[] {
-  const common = Math.max(commonStep(trained), commonStep(addScaled(trained, -1, start)));
-  return floatSteps(trained).map((step) => Math.max(step, common));
+export function gridOf(start: Model, trained: Model): Float64Array {
+  const places = sampledPlaces(trained.length);
+  const [values, steps] = [places.map((j) => trained[j]), floatSteps(trained)];
+  // A move carries the rounding of the value from which it was worked out.
+  const rounding = 4 * median(places.map((j) => steps[j]));
+  const common = Math.max(
+    commonStep(values, 0),
+    commonStep(places.map((j) => trained[j] - start[j]), rounding),
+  );
+  if (common > 0) { for (let j = 0; j < steps.length; j++) steps[j] = Math.max(steps[j], common); }
+  return steps;
 }

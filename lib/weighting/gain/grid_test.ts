@@ -3,7 +3,7 @@ import { simulateFederation } from "../../federation/simulation.ts";
 import { randomFraction, seededRandom } from "../../math/random.ts";
 import { demandAgreement, errorsAgainstReference } from "../../protocol/check.ts";
 import { gridOf } from "./grid.ts";
-import { fixedUpdate } from "./update.ts";
+import { ditheredUpdate, fixedUpdate } from "./update.ts";
 
 const random = seededRandom("grid");
 /** Doubles from 1 to 2 that use all their bits. */
@@ -40,6 +40,7 @@ Deno.test("one step is found in values, or in moves, that were quantised", () =>
     [0.01, draw(200).map((value) => Number(value.toFixed(2)))],
     [1e-4, draw(200).map((value) => Number(value.toFixed(4)))],
     [0.0037, draw(200).map((value) => Math.fround(0.0037 * Math.round(127 * (value - 1.5))))],
+    [0.002, draw(200).map((value, j) => Math.fround(start[j] + 0.001 * Math.sign(value - 1.7)))],
     [0.002, draw(200).map((value, j) => start[j] + 0.001 * Math.sign(value - 1.7))],
   ];
   for (const [step, trained] of cases) {
@@ -63,6 +64,28 @@ Deno.test("a few round numbers, or a few moves among many zeros, are no grid", (
   }
 });
 
+Deno.test("a layer in a coarser format than the rest gets its own step", () => {
+  const trained = [
+    ...draw(300).map(Math.fround),
+    ...draw(40).map(Math.f16round),
+    ...new Array(20).fill(Math.fround(Math.SQRT2)),
+    ...new Array(20).fill(1),
+  ];
+  const steps = gridOf(draw(380), trained);
+  assert.ok(steps.slice(300, 340).every((step) => step === 2 ** -10));
+  assert.ok([...steps.slice(0, 300), ...steps.slice(340)].every((step) => step === 2 ** -23));
+});
+
+Deno.test("a few huge entries, such as counters, make no grid of the small ones", () => {
+  for (const [count, spread] of [[20_000, 0.1], [5000, 1e-4], [100_000, 0.1]]) {
+    const weights = () => draw(count).map((value) => Math.fround((value - 1.6) * spread));
+    for (const [before, after] of [[1000, 1000], [0, 300]]) {
+      const steps = gridOf([before, ...weights()], [after, ...weights()]);
+      assert.ok(steps.slice(1).every((step) => step < spread * 1e-5), `${count}, ${after}`);
+    }
+  }
+});
+
 Deno.test("sixteen times a dithered update is uniform modulo sixteen steps of its grid", () => {
   const cases = [
     { start: 1.5, step: 2 ** -10, radius: 10, round: Math.f16round },
@@ -73,7 +96,7 @@ Deno.test("sixteen times a dithered update is uniform modulo sixteen steps of it
     const start = new Array(3200).fill(first);
     const trained = draw(3200).map((value) => round(first + (value - 1.5) * 200 * step));
     const counts = new Array(16).fill(0);
-    for (const value of fixedUpdate(start, trained, radius, random)) {
+    for (const value of fixedUpdate(ditheredUpdate(start, trained, radius, random), random)) {
       counts[Math.round(16 * Number(value) / 2 ** 43 * radius / step) & 15]++;
     }
     // χ² with 15 degrees of freedom passes 45 once in 10,000 times. Undithered it is 48,000.

@@ -9,11 +9,9 @@
  */
 import { KAPPA } from "../../crypto/security.ts";
 import type { Model } from "../../learning/dataset.ts";
-import { unitUpdate } from "../../learning/gain.ts";
-import { addScaled } from "../../learning/vectors.ts";
 import { toFixed, VALUE_BITS } from "../../math/fixed_point.ts";
 import { carryBits } from "../../math/integers.ts";
-import { type Random, randomVector } from "../../math/random.ts";
+import { fractionsFrom, type Random, randomVector } from "../../math/random.ts";
 import { gridOf } from "./grid.ts";
 
 /** An update lies in the unit ball, so all but one of a value's bits can be fraction bits. */
@@ -22,31 +20,43 @@ export const UPDATE_ONE = 1n << BigInt(UPDATE_BITS);
 
 /** The least common multiple of 1 to 16. Dither from this range is uniform modulo every weight. */
 const DITHER = 720_720n;
-const UNIFORM_BITS = 53;
 
 /**
  * The width of the dither that each entry needs before it is clipped: one step of its grid. Any
  * multiple of a value so dithered is uniform modulo that multiple of the step. A step below one unit
  * of the integers is lost in rounding to them, and needs none.
  */
-export function coarseSteps(start: Model, trained: Model, radius: number): number[] {
-  return gridOf(start, trained).map((step) => step < radius / Number(UPDATE_ONE) ? 0 : step);
+export function coarseSteps(start: Model, trained: Model, radius: number): Float64Array {
+  const [steps, unit] = [gridOf(start, trained), radius / Number(UPDATE_ONE)];
+  for (let j = 0; j < steps.length; j++) if (steps[j] < unit) steps[j] = 0;
+  return steps;
 }
 
-export function fixedUpdate(
+/** The move from `start` to `trained`, dithered over its grid, clipped to `radius` and divided by it. */
+export function ditheredUpdate(
   start: Model,
   trained: Model,
   radius: number,
   random: Random,
-): bigint[] {
-  const steps = coarseSteps(start, trained, radius);
-  const uniform = randomVector(random.fork("grid"), steps.length, UNIFORM_BITS);
-  // Added to the move, which is small: the trained value may have no bits left below its step.
-  const move = addScaled(trained, -1, start)
-    .map((entry, j) => entry + steps[j] * (Number(uniform[j]) / 2 ** UNIFORM_BITS - 0.5));
-  const draws = randomVector(random, move.length, carryBits(Number(DITHER)) + KAPPA);
-  return unitUpdate(move.map(() => 0), move, radius).map((value, j) =>
-    toFixed(value, "the update", UPDATE_BITS) + draws[j] % DITHER - DITHER / 2n
+): Float64Array {
+  // One array serves for the steps, the move and the update, as it may hold millions.
+  const update = coarseSteps(start, trained, radius);
+  const uniform = fractionsFrom(random.fork("grid"));
+  let square = 0;
+  for (let j = 0; j < update.length; j++) {
+    // Added to the move, which is small: the trained value may have no bits left below its step.
+    update[j] = trained[j] - start[j] + update[j] * (uniform() - 0.5);
+    square += update[j] * update[j];
+  }
+  const unit = Math.max(radius, Math.sqrt(square));
+  for (let j = 0; j < update.length; j++) update[j] /= unit;
+  return update;
+}
+
+/** The integers for an update in the unit ball, each dithered. */
+export function fixedUpdate(update: ArrayLike<number>, random: Random): bigint[] {
+  return randomVector(random, update.length, carryBits(Number(DITHER)) + KAPPA).map((draw, j) =>
+    toFixed(update[j], "the update", UPDATE_BITS) + draw % DITHER - DITHER / 2n
   );
 }
 
