@@ -41,18 +41,28 @@ export function schemaAsSent(schema: Schema): object {
   return { ...plain, ...!goesWithoutSaying && { labels } };
 }
 
-/** A user's answer to the welcome. A server that states no edition takes only an empty one. */
-export function acknowledgementFor(serverEdition: number): Uint8Array {
-  return serverEdition > UNSTATED_EDITION ? Uint8Array.of(WIRE_EDITION) : new Uint8Array(0);
+/** What a user says of itself when it answers the welcome. */
+export interface Acknowledgement {
+  readonly edition: number;
+  /** Whether it takes part only in rounds whose context covers the brief. */
+  readonly insists: boolean;
 }
 
-/** The edition of the user who answered the welcome so. */
-export function editionIn(acknowledgement: Uint8Array): number {
-  return acknowledgement.at(0) ?? UNSTATED_EDITION;
+/** A server that states no edition takes only an empty answer. */
+export function acknowledgementFor(serverEdition: number, insists = false): Uint8Array {
+  return serverEdition > UNSTATED_EDITION
+    ? Uint8Array.of(WIRE_EDITION, Number(insists))
+    : new Uint8Array(0);
+}
+
+export function readAcknowledgement(
+  [edition = UNSTATED_EDITION, insists]: Uint8Array,
+): Acknowledgement {
+  return { edition, insists: insists === 1 };
 }
 
 /** Whether a user of this edition can take part in a round whose context covers the brief. */
-export function signsBrief(userEdition: number = UNSTATED_EDITION): boolean {
+export function signsBrief(userEdition: number): boolean {
   return userEdition > UNSTATED_EDITION;
 }
 

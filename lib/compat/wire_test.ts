@@ -11,7 +11,7 @@ import secondNotices from "./testdata/release-2/notices.json" with { type: "json
 import { createUser } from "../protocol/user.ts";
 import {
   acknowledgementFor,
-  editionIn,
+  readAcknowledgement,
   replyFor,
   replyFrom,
   UNSTATED_EDITION,
@@ -46,8 +46,8 @@ Deno.test("a released server's welcome is read, and answered as that server expe
   assert.deepEqual([first.features, first.rounds, first.edition], [["a"], undefined, undefined]);
   assert.deepEqual([second.columns, second.rounds], [[{ name: "a", categories: ["x"] }], 5]);
   assert.deepEqual(acknowledgementFor(UNSTATED_EDITION), new Uint8Array(0));
-  assert.equal(editionIn(new Uint8Array(0)), 2);
-  assert.equal(editionIn(acknowledgementFor(WIRE_EDITION + 1)), WIRE_EDITION);
+  assert.equal(readAcknowledgement(new Uint8Array(0)).edition, 2);
+  assert.equal(readAcknowledgement(acknowledgementFor(WIRE_EDITION + 1)).edition, WIRE_EDITION);
 });
 
 Deno.test("a refusal loses its code for a released server, and gains one from a released user", () => {

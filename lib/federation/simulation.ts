@@ -116,6 +116,9 @@ export async function simulateFederation(
     const federation = new Federation({ ...options, roster }, host);
     const { terms } = federation;
     for (const { name, data, privacy } of users) {
+      if (privacy && typeof data === "function") {
+        throw new InputError(`user ${JSON.stringify(name)} has a budget, so its data must be rows`);
+      }
       // To refuse a user with a budget for having no rows would show that it has none.
       if (typeof data === "function" || (privacy && data.rows?.length === 0)) continue;
       const owner = `user ${JSON.stringify(name)}`;

@@ -36,6 +36,8 @@ export interface AttendOptions {
   readonly timeoutMs: number;
   /** Called for each connection, since the server runs Setup again on each. */
   prepare(welcome: Welcome): Handler | Promise<Handler>;
+  /** Tells the server that this user takes only rounds in which the brief is signed. */
+  readonly insists?: boolean;
   /** Once this is aborted, the user sends the reply in hand and leaves, with its reason. */
   readonly leave?: AbortSignal;
   log(line: string): void;
@@ -97,7 +99,7 @@ async function answerUntilEnd(
   const handle = await options.prepare(welcome);
   options.log(`joined ${options.url} as ${options.identity.name}`);
   const { edition = UNSTATED_EDITION } = welcome;
-  for (let answer = acknowledgementFor(edition);;) {
+  for (let answer = acknowledgementFor(edition, options.insists);;) {
     const message = await nextMessage(channel, answer, options.timeoutMs);
     if (message.kind === "outcome") {
       demand(

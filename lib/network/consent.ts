@@ -67,7 +67,7 @@ export class Consent {
   }
 
   /** A restarted server may be upgraded, and have more rounds or fewer. That buys it no attempts. */
-  toWelcome({ rounds, edition: _, ...rest }: Welcome): void {
+  toWelcome({ rounds, edition: _, rowLength: __, ...rest }: Welcome): void {
     this.#pin("welcome", rest);
     this.rounds = rounds;
     this.maxAttempts ||= this.#conditions.maxAttempts ??

@@ -1,4 +1,4 @@
-import { WIRE_EDITION } from "../compat/wire.ts";
+import { type Acknowledgement, WIRE_EDITION } from "../compat/wire.ts";
 import { Dropout } from "../errors.ts";
 import { equalBytes } from "../math/bytes.ts";
 import { systemRandom } from "../math/random.ts";
@@ -98,9 +98,9 @@ export class Hub {
     return fresh;
   }
 
-  /** The edition of the wire that an enlisted user speaks. */
-  editionOf(name: string): number | undefined {
-    return this.#enlisted.get(name)?.edition;
+  /** What a user who is present has said of itself. */
+  statedBy(name: string): Acknowledgement {
+    return this.#sessions.get(name)!.stated;
   }
 
   /** Carries a request to an enlisted user. Rejects with a `Dropout` if no reply comes. */

@@ -29,8 +29,8 @@ export class RemoteServer {
   #hub!: Hub;
   #meter = new NetworkMeter();
   #first = true;
-  /** The users of the last round whose release cannot sign the brief. */
-  #older: readonly string[] = [];
+  /** The last warning about users who cannot sign the brief. */
+  #warned = "";
 
   private constructor(options: RemoteServerOptions) {
     this.#options = options;
@@ -72,7 +72,7 @@ export class RemoteServer {
     const { minUsers, waitMs, log } = this.#options;
     // Before the first round, `gather` has done the waiting.
     if (!this.#first) await this.#waitFor(minUsers);
-    const select = this.#eligible();
+    const { select, unsignedBrief } = this.#settleBrief(this.#eligible());
     if (select.length < minUsers) {
       abort(
         "too-few-users",
@@ -95,21 +95,7 @@ export class RemoteServer {
         `only ${ready.length} of the ${minUsers} users that a round needs finished Setup (${name}: ${reason})`,
       );
     }
-    const older = ready.filter((name) => !signsBrief(this.#hub.editionOf(name)));
-    if (older.length > 0 && this.#options.brief && `${older}` !== `${this.#older}`) {
-      log(
-        `warning: ${
-          older.join(", ")
-        } cannot sign the columns and scaling until upgraded, so no user ` +
-          "does in a round with them. Users are warned of that, and those with --strict leave",
-      );
-    }
-    this.#older = older;
-    const report = await this.federation.round({
-      ...options,
-      select,
-      unsignedBrief: older.length > 0,
-    });
+    const report = await this.federation.round({ ...options, select, unsignedBrief });
     const costs = this.#meter.complete({
       ...this.#first && this.federation.setupCosts,
       ...report.costs,
@@ -126,6 +112,27 @@ export class RemoteServer {
     const served = await this.#hub.close(outcome && { ...outcome, model: this.federation.model });
     this.federation.close();
     return served;
+  }
+
+  /**
+   * Users of an earlier release cannot sign the brief. Then nobody does; or, if some user insists on
+   * it, they are left out. Otherwise one user who posed as old could drive out all who insist.
+   */
+  #settleBrief(present: string[]): { select: string[]; unsignedBrief: boolean } {
+    const older = present.filter((name) => !signsBrief(this.#hub.statedBy(name).edition));
+    const insisting = present.filter((name) => this.#hub.statedBy(name).insists);
+    const warning =
+      `warning: ${older.join(", ")} cannot sign the columns and scaling until upgraded, ` +
+      (insisting.length > 0
+        ? `and will be left out for the sake of ${insisting.join(", ")}, who joined with --strict`
+        : "so no user does in a round with them. Users are warned of that");
+    if (older.length > 0 && this.#options.brief && warning !== this.#warned) {
+      this.#options.log(warning);
+    }
+    this.#warned = warning;
+    return insisting.length > 0
+      ? { select: present.filter((name) => !older.includes(name)), unsignedBrief: false }
+      : { select: present, unsignedBrief: older.length > 0 };
   }
 
   #link(name: string): Link {

@@ -1,4 +1,4 @@
-import { editionIn, replyFrom, UNSTATED_EDITION } from "../compat/wire.ts";
+import { type Acknowledgement, readAcknowledgement, replyFrom } from "../compat/wire.ts";
 import { MAX_MESSAGE_BYTES } from "../wire/frame.ts";
 import type { Channel } from "./channel.ts";
 import {
@@ -18,8 +18,8 @@ const ACKNOWLEDGEMENT_BYTES = 256;
 export class Session {
   /** Whether the user has accepted the welcome. */
   ready = false;
-  /** The user's edition of the wire, once it is ready. */
-  edition: number = UNSTATED_EDITION;
+  /** What the user has said of itself, once it is ready. */
+  stated: Acknowledgement = readAcknowledgement(new Uint8Array(0));
   #turn: Promise<unknown> = Promise.resolve();
 
   constructor(readonly channel: Channel, readonly timeoutMs: number) {}
@@ -30,7 +30,7 @@ export class Session {
     const answer = await this.#exchange({ kind: "request", request }, limit);
     try {
       const { reply, ms } = decodeReply(answer);
-      return { reply: replyFrom(this.edition, reply), ms };
+      return { reply: replyFrom(this.stated.edition, reply), ms };
     } catch (error) {
       connection.close((error as Error).message);
       throw connection.ended.reason;
@@ -40,7 +40,7 @@ export class Session {
   /** Resolves with whether the user acknowledged the notice. */
   tell(notice: Welcome | Outcome): Promise<boolean> {
     return this.#exchange(notice, ACKNOWLEDGEMENT_BYTES).then((answer) => {
-      if (notice.kind === "welcome") this.edition = editionIn(answer);
+      if (notice.kind === "welcome") this.stated = readAcknowledgement(answer);
       return true;
     }, () => false);
   }

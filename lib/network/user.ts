@@ -1,6 +1,7 @@
 import * as v from "valibot";
 import { Refusal, RunError } from "../errors.ts";
 import { type LocalData, Site } from "../learning/training.ts";
+import { PrivateSite } from "../privacy/site.ts";
 import { weightingOf } from "../protocol/measures.ts";
 import type { Judged } from "../protocol/pok_e.ts";
 import { uploadModel } from "../protocol/pok_m.ts";
@@ -18,7 +19,7 @@ import { attend, type AttendOptions, type Handler } from "./attend.ts";
 import { type Agreement, type Conditions, Consent } from "./consent.ts";
 import { briefOf, type Welcome } from "./messages.ts";
 
-export interface RemoteUserOptions extends Omit<AttendOptions, "prepare" | "leave"> {
+export interface RemoteUserOptions extends Omit<AttendOptions, "prepare" | "leave" | "insists"> {
   /** The user's samples in the server's columns and scaling, its own training, or its site. Called once. */
   load(welcome: Welcome): LocalData | Site | Promise<LocalData | Site>;
   /** Told of each connection's welcome. Only its number of rounds can differ from the first. */
@@ -134,7 +135,9 @@ export async function runRemoteUser(options: RemoteUserOptions): ReturnType<type
       minimums,
       onFinished,
       onRefusal(refusal) {
-        if (TERMS.includes(frame?.dialogue ?? "") || refusal.code === "budget") {
+        // Whether a trainer fails may turn on a row, and no noise hides that: once is all.
+        const leaks = refusal.code === "training" && site instanceof PrivateSite;
+        if (TERMS.includes(frame?.dialogue ?? "") || refusal.code === "budget" || leaks) {
           leave.abort(refusal);
         } else log(`refused to go on with this round: ${refusal.message}`);
       },
@@ -156,9 +159,20 @@ export async function runRemoteUser(options: RemoteUserOptions): ReturnType<type
   }
 
   try {
-    return await attend({ ...options, prepare, leave: leave.signal });
+    return await attend({
+      ...options,
+      insists: minimums.signedBrief,
+      prepare,
+      leave: leave.signal,
+    });
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;
+    if (error.code === "training") {
+      throw new RunError(
+        error.code,
+        `${error.message}, and a user with a budget then leaves the run`,
+      );
+    }
     const ofServer = error.code !== "attempts" && error.code !== "budget";
     throw new RunError(
       error.code,

@@ -70,22 +70,22 @@ export class Ledger {
   }
 
   chargeCount(rho: number, samples: number): Promise<void> {
-    return this.#charge(rho, { samples });
+    return this.charge(rho, { samples });
   }
 
   chargeModel(rho: number, key: string, model: Model): Promise<void> {
     const room = Math.max(1, Math.floor(MOST_KEPT_NUMBERS / model.length));
-    return this.#charge(rho, {
+    return this.charge(rho, {
       models: [...this.#account.models, [key, model] as const].slice(-room),
     });
   }
 
   /** A run has ended, so none of its rounds will be repeated. */
   forgetModels(): Promise<void> {
-    return this.#charge(0, { models: [] });
+    return this.charge(0, { models: [] });
   }
 
-  async #charge(rho: number, results: Partial<Account>): Promise<void> {
+  async charge(rho: number, results: Partial<Account> = {}): Promise<void> {
     if (!(rho >= 0 && rho <= this.left)) throw new RangeError("a charge is beyond the budget");
     const account = { ...this.#account, ...results, spent: this.#account.spent + rho };
     await this.record(account);

@@ -56,6 +56,16 @@ export function rowLengthOf(rows: Dataset["rows"]): number {
   return Number(Math.sqrt(1 + square).toPrecision(2));
 }
 
+/**
+ * The L that a user goes by. Standardised features give a row's usual length, which stands in where
+ * a server states none. An absurd one would shrink the updates of all users with a budget to nothing,
+ * and so take them out of the sum that hides the others.
+ */
+export function credibleRowLength(stated: number | undefined, features: number): number {
+  const usual = Math.sqrt(features + 1);
+  return Math.min(Math.max(1, stated ?? usual), 2 * usual);
+}
+
 function habitsOf(learner: PrivateLearner): Habits {
   if (learner.name === "logistic") return LOGISTIC;
   return "classes" in learner && learner.classes ? CLASSES : REGRESSION;

@@ -4,7 +4,7 @@
  *
  * @module
  */
-import { hashOf } from "../crypto/hash.ts";
+import { digest, hashOf } from "../crypto/hash.ts";
 import { InputError, Refusal } from "../errors.ts";
 import { isOwn } from "../learning/built_in.ts";
 import type { Dataset, Model } from "../learning/dataset.ts";
@@ -14,6 +14,7 @@ import {
   type Pace,
   Site,
   type Training,
+  TrainingFailed,
 } from "../learning/training.ts";
 import type { Random } from "../math/random.ts";
 import type { Ledger } from "./ledger.ts";
@@ -24,7 +25,7 @@ import { paceOf } from "./yardstick.ts";
 /** The rows, behind the only two things that may be asked of them. */
 export interface PrivateRows {
   /** Their exact number, which goes nowhere but into the noisy count. */
-  readonly count: number | ((start: Model) => Promise<number>);
+  readonly count: number | ((parameters: number) => Promise<number>);
   /** A model that is `round.rho`-zCDP. */
   train(start: Model, course: Course, round: PrivateRound): Promise<Model>;
   /** How far that will go, and with how much noise, if it is known. */
@@ -105,17 +106,31 @@ export class PrivateSite extends Site {
     };
   }
 
+  /** Asks the ledger every time, which knows all that shaped a model, and not just its start. */
+  override async train(start: Model, course: Course): Promise<Training> {
+    return this.remember(start, await this.#trainOnce(start, course));
+  }
+
   async #trainOnce(start: Model, course: Course): Promise<Training> {
     const { ledger, rows: { count } } = this;
-    const samples = await this.#noisyCount(() => typeof count === "number" ? count : count(start));
+    const samples = await this.#noisyCount(() =>
+      typeof count === "number" ? count : count(start.length)
+    );
     const { rounds, rowLength, schema } = this.announced();
-    // The round's number and the radius are left out, so that changing them buys nothing new.
-    const key = hashOf([start, { ...course, round: 0 }, rowLength, schema]);
+    // The round's number and the radius are left out, so that a repeat under others buys nothing.
+    const startDigest = digest("start", new Uint8Array(Float64Array.from(start).buffer)).toHex();
+    const key = hashOf([startDigest, { ...course, round: 0 }, rounds, rowLength, schema]);
     let model = ledger.modelFor(key);
     if (!model) {
       this.#demandBudget();
       const rho = ledger.left / Math.max(1, rounds - course.round + 1);
-      model = await this.rows.train(start, course, { rho, rounds, samples, rowLength });
+      try {
+        model = await this.rows.train(start, course, { rho, rounds, samples, rowLength });
+      } catch (error) {
+        // The server sees that a trainer failed, so the share was used.
+        if (error instanceof TrainingFailed) await ledger.charge(rho);
+        throw error;
+      }
       await ledger.chargeModel(rho, key, model);
     }
     return { model, samples };

@@ -4,7 +4,9 @@ import { simulate } from "../federation/simulation.ts";
 import { seededRandom } from "../math/random.ts";
 import { checkAgainstReference } from "../protocol/check.ts";
 import { toyData, toyParties } from "../test_support.ts";
+import { privateTrainerOn } from "../training/trainer.ts";
 import { Ledger } from "./ledger.ts";
+import { credibleRowLength } from "./plan.ts";
 import { privateRows, PrivateSite } from "./site.ts";
 
 const BUDGET = { epsilon: 1, delta: 1e-5 };
@@ -38,7 +40,11 @@ Deno.test("whatever is asked and wherever a kill falls, all that was shown is pa
           assert.ok(error.message === "killed" || error.code === "budget", error);
         });
         if (!result) continue;
-        assert.deepEqual(result, shown.getOrInsert(start, result), "a repeat showed something new");
+        assert.deepEqual(
+          result,
+          shown.getOrInsert(`${start} of ${rounds}`, result),
+          "a repeat showed something new",
+        );
         const cost = shown.values().reduce(
           (sum, { model: [rho] }) => sum + rho,
           0.02 * ledger.total,
@@ -79,6 +85,25 @@ Deno.test("a run spends its budget evenly and exactly, and anything else that sh
   await site().introduce(COURSE, 3);
   await ledger.forgetModels();
   await assert.rejects(site().introduce(COURSE, 3), { code: "budget" });
+});
+
+Deno.test("a trainer's failure is charged, and its count comes from no start of the server's", async () => {
+  const ledger = new Ledger(BUDGET);
+  const starts = [];
+  const trainer = (start, _, { mu }) => {
+    starts.push(start);
+    return { model: [NaN, NaN], samples: 100, spent: [[1 / mu, 1, 1]] };
+  };
+  const rows = privateTrainerOn("rows", { trainer }, () => {});
+  const site = new PrivateSite(rows, ledger, () => ({ rounds: 2, rowLength: 1 }), seededRandom(1));
+  await assert.rejects(site.train([7, 7], { ...COURSE, round: 1 }), { name: "TrainingFailed" });
+  assert.deepEqual(starts, [[0, 0], [7, 7]]);
+  assert.equal((ledger.left / ledger.total).toFixed(9), "0.490000000");
+});
+
+Deno.test("a row's length is taken from the server only where it is credible", () => {
+  const lengths = [undefined, 3.5, 1e-30, 1e30].map((stated) => credibleRowLength(stated, 15));
+  assert.deepEqual(lengths, [4, 3.5, 1, 8]);
 });
 
 Deno.test("users with different budgets, with none, and with no rows train together under encryption", async () => {

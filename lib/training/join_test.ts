@@ -39,19 +39,39 @@ for (const isConsistent of [false, true]) {
   });
 }
 
-Deno.test("a round with a user of edition 2 is unsigned: all are warned, and a strict user leaves", async () => {
-  using _ = intercept(Hub, "editionOf", (editionOf, name) => name === "ada" ? 2 : editionOf(name));
+/** A round in which `ada` is of edition 2, and the strict `dee` is known to be so if `isHeard`. */
+async function roundWithAnOlderUser(isHeard) {
+  using _ = intercept(Hub, "statedBy", (statedBy, name) => ({
+    edition: name === "ada" ? 2 : statedBy(name).edition,
+    insists: isHeard && statedBy(name).insists,
+  }));
   await using run = await openRun({ names: [...THREE, "dee"] });
   const [, bo] = THREE.map((name) => run.join(name));
   const dee = run.join("dee", { strict: true });
   await run.server.gather();
   const { users } = await run.server.round();
   await run.close();
-  assert.deepEqual(users.map(({ weight }) => weight > 0), [true, true, true, false]);
-  assert.match(run.log(), /warning: ada cannot sign the columns and scaling/);
-  assert.match((await bo).log, /warning: users do not sign the columns .*--strict refuses it/);
-  assert.equal((await dee).error.code, "terms");
-  assert.match((await dee).error.message, /users do not sign the columns and scaling/);
+  return {
+    summed: users.map(({ weight }) => weight > 0),
+    log: run.log(),
+    bo: await bo,
+    dee: await dee,
+  };
+}
+
+Deno.test("a user of edition 2 is left out while a strict user is there", async () => {
+  const { summed, log, dee } = await roundWithAnOlderUser(true);
+  assert.deepEqual([summed, dee.error], [[false, true, true, true], undefined]);
+  assert.match(log, /warning: ada cannot sign .* left out for the sake of dee/);
+});
+
+Deno.test("if a round is unsigned all the same, all are warned, and a strict user leaves", async () => {
+  const { summed, log, bo, dee } = await roundWithAnOlderUser(false);
+  assert.deepEqual(summed, [true, true, true, false]);
+  assert.match(log, /warning: ada cannot sign the columns and scaling/);
+  assert.match(bo.log, /warning: users do not sign the columns .*--strict refuses it/);
+  assert.equal(dee.error.code, "terms");
+  assert.match(dee.error.message, /users do not sign the columns and scaling/);
 });
 
 Deno.test("a strict user refuses each weaker term before it sends anything, unless it allows that one", async () => {

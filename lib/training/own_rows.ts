@@ -14,6 +14,7 @@ import { type LocalTraining, Site } from "../learning/training.ts";
 import { systemRandom } from "../math/random.ts";
 import { schemaIn, type Welcome } from "../network/messages.ts";
 import type { Ledger } from "../privacy/ledger.ts";
+import { credibleRowLength } from "../privacy/plan.ts";
 import { type Announcement, type PrivateRows, privateRows, PrivateSite } from "../privacy/site.ts";
 import type { Log } from "./advice.ts";
 import {
@@ -128,11 +129,13 @@ export class OwnRows implements Disposable {
     return nameOf(this.options.data ?? "this user's samples");
   }
 
-  /** Where an older server is silent, standardised features give the length of a row. */
   hear(welcome: Welcome): void {
-    const { rounds = DEFAULTS.rounds, rowLength = Math.sqrt(welcome.features.length + 1) } =
-      welcome;
-    this.#announced = { rounds: Math.max(1, rounds), rowLength, schema: schemaIn(welcome) };
+    const { rounds = DEFAULTS.rounds, rowLength, features } = welcome;
+    this.#announced = {
+      rounds: Math.max(1, rounds),
+      rowLength: credibleRowLength(rowLength, features.length),
+      schema: schemaIn(welcome),
+    };
     this.#parameters = parametersIn(welcome);
   }
 

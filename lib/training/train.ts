@@ -235,7 +235,12 @@ async function runTraining(options: TrainOptions, log: Log): Promise<Recorder> {
     );
   const inputs = { ...read, server: withLearner(read.server, options) };
   const { server } = inputs;
-  const users = inputs.users.map(({ name, data }) => ({ name, data, privacy: budget }));
+  // A trainer keeps to the budget already.
+  const users = inputs.users.map(({ name, data }) => ({
+    name,
+    data,
+    privacy: fromTables && budget,
+  }));
   const settings = settingsFor(chosen, options, server);
   noticeMeasure(chosen, settings, log);
   if (budget) demandGain(settings);

@@ -215,17 +215,19 @@ function checkedTrainer(
       const [result, since] = [train([...start], data, share), performance.now()];
       const { model, samples, spent, metrics } = await result;
       const ms = result instanceof Promise ? performance.now() - since : 0;
-      if (!isNumbers(model) || model.length !== start.length) {
+      // The call that only counts has no noise, so nothing may turn on its model.
+      const counting = share?.mu === 0;
+      if (!counting && (!isNumbers(model) || model.length !== start.length)) {
         throw new Error(`its model is not ${start.length} finite numbers`);
       }
       // Under a budget no refusal may turn on the count, not even a count of none.
       if (!(share && samples === 0)) checkSamples(samples);
-      if (share?.mu === 0 && samples === undefined) {
+      if (counting && samples === undefined) {
         throw new Error('under a budget it must report "samples"');
       }
       if (share?.mu) checkSpent(spent, share.mu);
       onTrained?.({ ms, metrics: numbersAmong(metrics ?? {}) });
-      return { model: Array.from(model), samples };
+      return { model: counting ? start : Array.from(model), samples };
     } catch (error) {
       log(`the trainer on ${data} failed: ${error instanceof Error ? error.message : error}`);
       const lines = error instanceof ProgramFailure ? error.output.split(/[\r\n]+/) : [];
@@ -260,7 +262,9 @@ export function trainerOn(
 export function privateTrainerOn(data: unknown, options: TrainerOptions, log: Log): PrivateRows {
   const train = checkedTrainer(data, options, log);
   return {
-    count: async (start) => (await train(start, { mu: 0, samples: 0 })).samples!,
+    // From zeros, as a start of the server's choosing could make the trainer fail on one row.
+    count: async (parameters) =>
+      (await train(new Array<number>(parameters).fill(0), { mu: 0, samples: 0 })).samples!,
     train: async (start, _, { rho, samples }) =>
       (await train(start, { mu: Math.sqrt(2 * rho), samples })).model,
     paceOf: () => undefined,
