@@ -13,31 +13,66 @@ import { readFileWithin } from "./files.ts";
 
 const MAGIC = [0x93, ...new TextEncoder().encode("NUMPY")];
 const ALIGNMENT = 64;
-/** Far more than a model takes, so that most that are too large can be told their length. */
-const MAX_BYTES = 100e6;
 const MAX_HEADER_BYTES = 10_000;
-const READERS = { 2: "getFloat16", 4: "getFloat32", 8: "getFloat64" } as const;
+/** Files pass through a buffer of this size, so that a large model is not held twice. */
+const CHUNK_BYTES = 1 << 20;
+const LARGEST = 2 ** INTEGER_BITS - 1;
 
-/** Version 1.0, with little-endian float64. */
-export function encodeNpy(model: Model): Uint8Array {
-  const fields = `{'descr': '<f8', 'fortran_order': False, 'shape': (${model.length},), }`;
+/** Where and how a file holds its numbers. */
+interface Body {
+  readonly start: number;
+  readonly count: number;
+  readonly size: number;
+  readonly isLittleEndian: boolean;
+}
+
+/** Version 1.0, for little-endian float64. */
+function headerFor({ length: count }: Model): Uint8Array {
+  const fields = `{'descr': '<f8', 'fortran_order': False, 'shape': (${count},), }`;
   const before = MAGIC.length + 4;
   const length = Math.ceil((before + fields.length + 1) / ALIGNMENT) * ALIGNMENT - before;
-  const body = new DataView(new ArrayBuffer(8 * model.length));
-  model.forEach((value, j) => body.setFloat64(8 * j, value, true));
   return concatBytes(
     Uint8Array.of(...MAGIC, 1, 0, length & 0xff, length >> 8),
     new TextEncoder().encode(`${fields.padEnd(length - 1)}\n`),
-    new Uint8Array(body.buffer),
   );
+}
+
+/** Fills `bytes` with the model's entries from `first` on. */
+function putNumbers(model: Model, first: number, bytes: Uint8Array): Uint8Array {
+  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  for (let j = 0, count = bytes.length / 8; j < count; j++) {
+    view.setFloat64(8 * j, model[first + j], true);
+  }
+  return bytes;
+}
+
+export function encodeNpy(model: Model): Uint8Array {
+  const header = headerFor(model);
+  const bytes = new Uint8Array(header.length + 8 * model.length);
+  bytes.set(header);
+  putNumbers(model, 0, bytes.subarray(header.length));
+  return bytes;
+}
+
+/** Writes what {@link encodeNpy} gives, piece by piece, and so not atomically. */
+export async function writeNpy(path: string, model: Model): Promise<void> {
+  using file = await Deno.create(path);
+  async function write(bytes: Uint8Array): Promise<void> {
+    while (bytes.length > 0) bytes = bytes.subarray(await file.write(bytes));
+  }
+  await write(headerFor(model));
+  const chunk = new Uint8Array(CHUNK_BYTES);
+  for (let first = 0; first < model.length; first += CHUNK_BYTES / 8) {
+    await write(putNumbers(model, first, chunk.subarray(0, 8 * (model.length - first))));
+  }
 }
 
 export function isNpy(bytes: Uint8Array): boolean {
   return MAGIC.every((byte, i) => bytes[i] === byte);
 }
 
-/** A vector of floats of any width and byte order, each within the protocol's range. */
-export function decodeNpy(bytes: Uint8Array, name: string): Model {
+/** Reads the header from the first `bytes` of a file of `total` bytes. */
+function bodyOf(bytes: Uint8Array, total: number, name: string): Body {
   const refuse = (cause: string): InputError => new InputError(`${name} ${cause}`);
   if (!isNpy(bytes) || bytes.length < 12) {
     const isZip = bytes[0] === 0x50 && bytes[1] === 0x4b;
@@ -65,21 +100,76 @@ export function decodeNpy(bytes: Uint8Array, name: string): Model {
   if (!(count >= 1 && count <= MAX_PARAMETERS)) {
     throw refuse(`has ${count} parameters, and a model needs 1 to ${MAX_PARAMETERS}`);
   }
-  const [start, size] = [from + length, Number(width) as keyof typeof READERS];
-  if (bytes.length !== start + count * size) {
-    throw refuse(bytes.length < start + count * size ? "is cut short" : "has more than one array");
+  const [start, size] = [from + length, Number(width)];
+  if (total !== start + count * size) {
+    throw refuse(total < start + count * size ? "is cut short" : "has more than one array");
   }
-  const model = Array.from(
-    { length: count },
-    (_, j) => view[READERS[size]](start + j * size, order === "<"),
-  );
-  const j = model.findIndex((value) => !(Math.abs(value) < 2 ** INTEGER_BITS - 1));
-  if (j < 0) return model;
-  throw refuse(
-    `has ${model[j]} at index ${j}, and parameters must lie within ±${2 ** INTEGER_BITS - 1}`,
-  );
+  return { start, count, size, isLittleEndian: order === "<" };
+}
+
+/** Stores the numbers in `bytes` as the model's entries from `first` on. */
+function takeNumbers(
+  bytes: Uint8Array,
+  { size, isLittleEndian }: Body,
+  model: number[],
+  first: number,
+  name: string,
+): void {
+  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  for (let at = 0, j = first, end = bytes.length; at < end; at += size, j++) {
+    const value = size === 8
+      ? view.getFloat64(at, isLittleEndian)
+      : size === 4
+      ? view.getFloat32(at, isLittleEndian)
+      : view.getFloat16(at, isLittleEndian);
+    if (!(Math.abs(value) <= LARGEST)) {
+      throw new InputError(
+        `${name} has ${value} at index ${j}, and parameters must lie within ±${LARGEST}`,
+      );
+    }
+    model[j] = value;
+  }
+}
+
+/** An array that holds doubles from the start. One made by `new Array` is copied at the first. */
+function blankModel(length: number): number[] {
+  const model = [0.5];
+  model.length = length;
+  return model;
+}
+
+/** A vector of floats of any width and byte order, each within the protocol's range. */
+export function decodeNpy(bytes: Uint8Array, name: string): Model {
+  const body = bodyOf(bytes, bytes.length, name);
+  const model = blankModel(body.count);
+  takeNumbers(bytes.subarray(body.start), body, model, 0, name);
+  return model;
 }
 
 export async function readNpy(path: string, name: string = path): Promise<Model> {
-  return decodeNpy(await readFileWithin(path, MAX_BYTES), name);
+  const info = await Deno.stat(path).catch(() => undefined);
+  using file = info?.isFile && info.size > CHUNK_BYTES
+    ? await Deno.open(path).catch(() => undefined)
+    : undefined;
+  // Small files, pipes, and whatever cannot be opened, for which this words the error.
+  if (!file) return decodeNpy(await readFileWithin(path, CHUNK_BYTES + 8 * MAX_PARAMETERS), name);
+
+  const chunk = new Uint8Array(CHUNK_BYTES);
+  const read = async (length: number): Promise<Uint8Array> => {
+    const bytes = chunk.subarray(0, length);
+    for (let rest = bytes; rest.length > 0;) {
+      const count = await file.read(rest);
+      if (count === null) throw new InputError(`${name} is cut short`);
+      rest = rest.subarray(count);
+    }
+    return bytes;
+  };
+  const body = bodyOf(await read(CHUNK_BYTES), info!.size, name);
+  const { start, count, size } = body;
+  const model = blankModel(count);
+  await file.seek(start, Deno.SeekMode.Start);
+  for (let first = 0; first < count; first += CHUNK_BYTES / size) {
+    takeNumbers(await read(size * (count - first)), body, model, first, name);
+  }
+  return model;
 }

@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import * as fc from "fast-check";
-import { decodeNpy, encodeNpy } from "./npy.ts";
+import { MAX_PARAMETERS } from "../learning/limits.ts";
+import { decodeNpy, encodeNpy, readNpy, writeNpy } from "./npy.ts";
 
 /** A file as NumPy lays it out, with its body in hex. */
 function npy(descr, shape, body, version = 1) {
@@ -8,15 +9,8 @@ function npy(descr, shape, body, version = 1) {
     .padEnd(version === 1 ? 117 : 115) + "\n";
   const length = version === 1 ? [header.length, 0] : [header.length, 0, 0, 0];
   const text = (string) => new TextEncoder().encode(string);
-  return Uint8Array.of(
-    0x93,
-    ...text("NUMPY"),
-    version,
-    0,
-    ...length,
-    ...text(header),
-    ...Uint8Array.fromHex(body),
-  );
+  const head = [0x93, ...text("NUMPY"), version, 0, ...length, ...text(header)];
+  return Uint8Array.from([...head, ...Uint8Array.fromHex(body)]);
 }
 
 const DOUBLES = "000000000000f83f00000000000000c0";
@@ -44,7 +38,7 @@ Deno.test("what is no model is refused with its cause", () => {
       [npy("<f4", "(2, 2)", DOUBLES), /shape \(2, 2\): flatten/],
       [npy("<f8", "(3,)", DOUBLES), /cut short/],
       [npy("<f8", "(0,)", ""), /has 0 parameters/],
-      [npy("<f8", "(100001,)", ""), /has 100001 parameters, and a model needs 1 to 100000/],
+      [npy("<f8", "(30000001,)", ""), /has 30000001 parameters, and a model needs 1 to/],
       [encodeNpy([0, NaN]), /NaN at index 1/],
       [encodeNpy([1e6]), /within ±131071/],
     ]
@@ -70,4 +64,21 @@ Deno.test("a model comes back exactly, and damage gives a model or an InputError
     },
   );
   fc.assert(property, { seed: 1, numRuns: 300 });
+});
+
+Deno.test("a file of several chunks is written and read whole, up to the ends of the range", async () => {
+  const path = Deno.makeTempFileSync();
+  using _ = { [Symbol.dispose]: () => Deno.removeSync(path) };
+  const model = Array.from({ length: 300_001 }, (_, j) => j % 262_143 - 131_071);
+  await writeNpy(path, model);
+  const file = Deno.readFileSync(path);
+  assert.deepEqual(file, encodeNpy(model));
+  assert.deepEqual(new Float64Array(file.buffer, 128), Float64Array.from(model));
+  if (model.length > MAX_PARAMETERS) return await assert.rejects(readNpy(path), /a model needs/);
+  assert.deepEqual(await readNpy(path), model);
+  const singles = new Uint8Array(Float32Array.from(model).buffer);
+  Deno.writeFileSync(path, npy("<f4", "(300001,)", singles.toHex()));
+  assert.deepEqual(await readNpy(path), model);
+  Deno.truncateSync(path, 1_200_000);
+  await assert.rejects(readNpy(path), /cut short/);
 });
