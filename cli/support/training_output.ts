@@ -92,6 +92,7 @@ function comparisonLines(comparisons: readonly Comparison[]): string[] {
     ]),
   ], `lr${"r".repeat(scores.length)}l`);
   const notes = [
+    "The verdict rests on the loss, and is unclear where chance could explain the difference.",
     ...comparisons.some(({ converged }) => !converged) ? ["* Alone, it had not converged."] : [],
     ...comparisons.filter(({ byRound }) => byRound).map((one) => `${one.name}: ${one.sentence}`),
   ];

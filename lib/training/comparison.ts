@@ -70,12 +70,14 @@ export function verdictOn(
     hurt: "Training alone did better",
     unclear: "No clear difference",
   }[verdict];
-  const side = mean(saved) > 0 ? "lower" : mean(saved) < 0 ? "higher" : "the same";
-  const chance = verdict === "unclear" ? "but chance could explain that" : "beyond chance";
+  const chance = verdict === "unclear"
+    ? ", but that could be chance"
+    : ", by more than chance would explain";
+  const side = mean(saved) === 0 ? "the same" : (mean(saved) > 0 ? "lower" : "higher") + chance;
   return {
     verdict,
-    sentence: `${opening}: the shared model's ${hasClasses ? "loss" : "squared error"} is ${side}` +
-      `${side === "the same" ? "" : `, ${chance}`} on ${counted(saved.length, "held-out row")}.`,
+    sentence: `${opening}. On ${counted(saved.length, "held-out row")}, the shared model's ` +
+      `${hasClasses ? "loss" : "squared error"} is ${side}.`,
   };
 }
 

@@ -144,9 +144,8 @@ export function sitePage(site: SitePage): Promise<string> {
       : [],
     ...(loss ? [loss] : trainerFigures(trainers)).map(plot),
     curvePlots(curves),
-    ...rounds.length > 0
-      ? [listing(tables.siteRoundTable(site)), paragraph(WEIGHTS_CAVEAT)]
-      : [paragraph("No round finished.")],
+    ...comparison ? [listing(tables.siteScoreTable(comparison))] : [],
+    rounds.length > 0 ? listing(tables.siteWeightTable(rounds)) : paragraph("No round finished."),
   ];
   return page.offlinePage(title, body.join("\n"));
 }

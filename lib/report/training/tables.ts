@@ -5,7 +5,13 @@ import type { Costs, StepCost } from "../../federation/meter.ts";
 import { type Step, STEPS } from "../../wire/roll_call.ts";
 import { printable } from "../printable.ts";
 import { metricName } from "./figures.ts";
-import type { Comparison, Member, RunPage, SitePage } from "./record.ts";
+import {
+  type Comparison,
+  type Member,
+  type RunPage,
+  type SitePage,
+  WEIGHTS_CAVEAT,
+} from "./record.ts";
 
 type Rounds = RunPage["rounds"];
 export type Listing = Omit<Table, "id">;
@@ -146,17 +152,24 @@ export function comparisonTable(comparisons: readonly Comparison[]): Listing {
   };
 }
 
-export function siteRoundTable({ rounds, comparison }: SitePage): Listing {
-  const keys = Object.keys(comparison?.shared ?? {});
+export function siteScoreTable({ shared, byRound = [] }: Comparison): Listing {
+  const keys = Object.keys(shared);
   return {
-    title: "Round by round",
-    caption: `${comparison ? "Scores are the shared model's, on the held-out rows. " : ""}` +
-      "A dash is a value that is undefined, or that this user did not see.",
-    header: ["Round", "This user had", ...keys.map(metricName)],
-    rows: rounds.map(({ weight = "–" }, i) => [
-      `${i + 1}`,
-      weight,
-      ...keys.map((key) => formatScore(comparison!.byRound![i]?.[key])),
-    ]),
+    title: "The shared model on the held-out rows, round by round",
+    caption: "A dash is a value that is undefined, or a model that this user did not see.",
+    header: ["Round", ...keys.map(metricName)],
+    rows: byRound.map((
+      scores,
+      i,
+    ) => [`${i + 1}`, ...keys.map((key) => formatScore(scores?.[key]))]),
+  };
+}
+
+export function siteWeightTable(rounds: SitePage["rounds"]): Listing {
+  return {
+    title: "This user's weight",
+    caption: WEIGHTS_CAVEAT,
+    header: ["Round", "This user had"],
+    rows: rounds.map(({ weight = "no part in it" }, i) => [`${i + 1}`, weight]),
   };
 }
