@@ -40,7 +40,8 @@ export function craftedJob(
   return {
     learner: { name: "network", hidden, classes: 2 },
     benchmark,
-    schedule: { steps: 1, learningRate: 1e-6 },
+    // The longest step that the line search allows stands furthest above the dither.
+    schedule: { steps: 1, learningRate: 1 },
     rounds: 1,
     start: [...cliffs, ...outputs],
   };
