@@ -72,7 +72,7 @@ export class RemoteServer {
     const { minUsers, waitMs, log } = this.#options;
     // Before the first round, `gather` has done the waiting.
     if (!this.#first) await this.#waitFor(minUsers);
-    const { select, unsignedBrief } = this.#settleBrief(this.#eligible());
+    const { select, older } = this.#settleBrief(this.#eligible());
     if (select.length < minUsers) {
       abort(
         "too-few-users",
@@ -95,6 +95,7 @@ export class RemoteServer {
         `only ${ready.length} of the ${minUsers} users that a round needs finished Setup (${name}: ${reason})`,
       );
     }
+    const unsignedBrief = ready.some((name) => older.includes(name));
     const report = await this.federation.round({ ...options, select, unsignedBrief });
     const costs = this.#meter.complete({
       ...this.#first && this.federation.setupCosts,
@@ -118,7 +119,7 @@ export class RemoteServer {
    * Users of an earlier release cannot sign the brief. Then nobody does; or, if some user insists on
    * it, they are left out. Otherwise one user who posed as old could drive out all who insist.
    */
-  #settleBrief(present: string[]): { select: string[]; unsignedBrief: boolean } {
+  #settleBrief(present: string[]): { select: string[]; older: string[] } {
     const older = present.filter((name) => !signsBrief(this.#hub.statedBy(name).edition));
     const insisting = present.filter((name) => this.#hub.statedBy(name).insists);
     const warning =
@@ -130,9 +131,8 @@ export class RemoteServer {
       this.#options.log(warning);
     }
     this.#warned = warning;
-    return insisting.length > 0
-      ? { select: present.filter((name) => !older.includes(name)), unsignedBrief: false }
-      : { select: present, unsignedBrief: older.length > 0 };
+    const select = present.filter((name) => insisting.length === 0 || !older.includes(name));
+    return { select, older };
   }
 
   #link(name: string): Link {

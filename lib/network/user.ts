@@ -22,7 +22,7 @@ import { briefOf, type Welcome } from "./messages.ts";
 export interface RemoteUserOptions extends Omit<AttendOptions, "prepare" | "leave" | "insists"> {
   /** The user's samples in the server's columns and scaling, its own training, or its site. Called once. */
   load(welcome: Welcome): LocalData | Site | Promise<LocalData | Site>;
-  /** Told of each connection's welcome. Only its number of rounds can differ from the first. */
+  /** Told of each connection's welcome. Its columns and scaling are those of the first. */
   onWelcome?(welcome: Welcome): void;
   /** The least that this user accepts. */
   readonly minimums: {

@@ -40,13 +40,13 @@ for (const isConsistent of [false, true]) {
 }
 
 /** A round in which `ada` is of edition 2, and the strict `dee` is known to be so if `isHeard`. */
-async function roundWithAnOlderUser(isHeard) {
+async function roundWithAnOlderUser(isHeard, ofAda = {}) {
   using _ = intercept(Hub, "statedBy", (statedBy, name) => ({
     edition: name === "ada" ? 2 : statedBy(name).edition,
     insists: isHeard && statedBy(name).insists,
   }));
   await using run = await openRun({ names: [...THREE, "dee"] });
-  const [, bo] = THREE.map((name) => run.join(name));
+  const [, bo] = THREE.map((name) => run.join(name, name === "ada" ? ofAda : {}));
   const dee = run.join("dee", { strict: true });
   await run.server.gather();
   const { users } = await run.server.round();
@@ -72,6 +72,12 @@ Deno.test("if a round is unsigned all the same, all are warned, and a strict use
   assert.match(bo.log, /warning: users do not sign the columns .*--strict refuses it/);
   assert.equal(dee.error.code, "terms");
   assert.match(dee.error.message, /users do not sign the columns and scaling/);
+});
+
+Deno.test("an older user who does not finish Setup leaves the round signed", async () => {
+  const { summed, bo } = await roundWithAnOlderUser(false, { minKeyBits: 2048 });
+  assert.deepEqual(summed, [false, true, true, true]);
+  assert.doesNotMatch(bo.log, /do not sign/);
 });
 
 Deno.test("a strict user refuses each weaker term before it sends anything, unless it allows that one", async () => {
