@@ -38,7 +38,8 @@ class SystemNoise(DPOptimizer):
         draw, deviation = SystemRandom().gauss, self.noise_multiplier * self.max_grad_norm
         for p in self.params:
             noise = [sum(draw(0, deviation) for _ in range(4)) / 2 for _ in range(p.numel())]
-            p.grad = p.summed_grad.view_as(p) + torch.tensor(noise, dtype=p.dtype).view_as(p)
+            clipped = p.summed_grad  # type: ignore[attr-defined]  # Opacus has put it there.
+            p.grad = clipped.view_as(p) + torch.tensor(noise, dtype=p.dtype).view_as(p)
 
 
 def read(path: str) -> tuple[torch.Tensor, torch.Tensor]:
