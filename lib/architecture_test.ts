@@ -24,7 +24,7 @@ const ORDER = [
   "training",
 ];
 const ENTRY_POINTS = Object.values(config.exports).map((path) => posix.normalize(path));
-const COMMANDS = ["train", "predict", "serve", "join"].map((name) => `cli/${name}.ts`);
+const COMMANDS = ["train", "predict", "evaluate", "serve", "join"].map((name) => `cli/${name}.ts`);
 const STEPS = ["setup", "init", "comp_e", "pok_e", "pok_m", "w_agg", "round"]
   .map((name) => `lib/protocol/${name}.ts`);
 /** The weightings and carriers themselves. A step knows only their interfaces. */
