@@ -9,7 +9,7 @@ import {
 import { benchSections } from "../experiments/bench/present.ts";
 import { runBenchmark } from "../experiments/bench/run.ts";
 import { describeMachine, thisMachine } from "../experiments/harness/machine.ts";
-import { MAX_PARAMETERS } from "../lib/learning/limits.ts";
+import { PAILLIER } from "../lib/carrier/paillier.ts";
 import { activeBackend, describeBackend } from "../lib/math/backends/choice.ts";
 import { loadGmp } from "../lib/math/backends/gmp.ts";
 import { printSection, selectNamed } from "./support/sections.ts";
@@ -40,8 +40,8 @@ export function main(): Promise<never> {
         { min: 1, max: 5000 },
       ),
       parameters: integer(
-        `the largest model of the sweep (default: ${MAX_PARAMETERS} on the kernel, or else ${SCALAR_PARAMETERS})`,
-        { min: 1, max: MAX_PARAMETERS },
+        `the largest model of the sweep (default: ${PAILLIER.maxParameters} on the kernel, or else ${SCALAR_PARAMETERS})`,
+        { min: 1, max: PAILLIER.maxParameters },
       ),
       json: flag("print [{ name, peer, oursMs, peerMs, ratio }], with times for one operation"),
     },
@@ -55,7 +55,8 @@ export function main(): Promise<never> {
     const benchmarks = BENCHMARKS.filter((benchmark) => parts.includes(benchmark));
     notify(describeBackend());
     if (!loadGmp()) notify("libgmp is not available, so the peer on GMP is skipped");
-    const largest = parameters ?? (activeBackend().scalar ? MAX_PARAMETERS : SCALAR_PARAMETERS);
+    const largest = parameters ??
+      (activeBackend().scalar ? PAILLIER.maxParameters : SCALAR_PARAMETERS);
     // First, because the peak memory that it reports never falls.
     const points = parts.length > benchmarks.length ? await sweep(largest) : [];
     const outcomes = benchmarks.map((benchmark, i) => {

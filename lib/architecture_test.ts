@@ -32,6 +32,9 @@ const IMPLEMENTATIONS = [
   "lib/weighting/entropy/",
   "lib/weighting/gain/",
   "lib/carrier/paillier.ts",
+  "lib/carrier/lattice/",
+  "lib/protocol/collectors/paillier.ts",
+  "lib/protocol/collectors/lattice.ts",
 ];
 
 const ROOT = new URL("../", import.meta.url);

@@ -3,7 +3,7 @@
 import type { Host } from "../../lib/federation/host.ts";
 import { Site } from "../../lib/learning/training.ts";
 import { equalBytes } from "../../lib/math/bytes.ts";
-import { evaluate } from "../../lib/protocol/comp_e.ts";
+import { evaluate } from "../../lib/protocol/collectors/paillier.ts";
 import { revealScore } from "../../lib/protocol/pok_e.ts";
 import { createUser } from "../../lib/protocol/user.ts";
 import { decodeFrame } from "../../lib/wire/frame.ts";

@@ -8,7 +8,7 @@ import { type SecretKey, systemRandom } from "../../crypto.ts";
 import type { Random } from "../../data.ts";
 import { learnerOf } from "../../lib/learning/built_in.ts";
 import { Site, type Training } from "../../lib/learning/training.ts";
-import type { Trained } from "../../lib/protocol/comp_e.ts";
+import type { Trained } from "../../lib/protocol/collectors/collector.ts";
 import type { Judged } from "../../lib/protocol/pok_e.ts";
 import type { User } from "../../lib/protocol/state.ts";
 import { newcomer, type UserOptions, userScript } from "../../lib/protocol/user.ts";

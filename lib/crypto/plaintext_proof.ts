@@ -4,7 +4,7 @@
  *
  * @module
  */
-import { demand, Refusal } from "../errors.ts";
+import { demand, Refusal, Violation } from "../errors.ts";
 import { type Random, randomBits } from "../math/random.ts";
 import type { Asking } from "../wire/exchange.ts";
 import { rerandomiser } from "./fresh_zeros.ts";
@@ -28,14 +28,18 @@ export function* verifyPlaintexts(
 ): Asking<void> {
   const rerandomise = rerandomiser(key, ciphertexts.length, random);
   const differences = ciphertexts.map((c, i) => rerandomise(key.shift(c, -plaintexts[i])));
-  let proved = false;
+  const charge = `the proof of ${what} fails`;
+  demand(yield* heldToIt(charge, verifyZeros(key, differences, random)), charge);
+}
+
+/** One refusal is a confession: an honest user can always prove what it has claimed. */
+export function* heldToIt<Result>(charge: string, asking: Asking<Result>): Asking<Result> {
   try {
-    proved = yield* verifyZeros(key, differences, random);
+    return yield* asking;
   } catch (error) {
-    // This one refusal is a confession: an honest user can always prove what it has claimed.
-    if (!(error instanceof Refusal && error.code === "false-statement")) throw error;
+    const confessed = error instanceof Refusal && error.code === "false-statement";
+    throw confessed ? new Violation(charge) : error;
   }
-  demand(proved, `the proof of ${what} fails`);
 }
 
 /**

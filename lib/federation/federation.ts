@@ -1,3 +1,4 @@
+import { clearShelves } from "../carrier/lattice/shelf.ts";
 import { DIGEST_BYTES } from "../crypto/hash.ts";
 import { Abort, InputError } from "../errors.ts";
 import { learnerOf } from "../learning/built_in.ts";
@@ -11,7 +12,7 @@ import { Exposure } from "../protocol/exposure.ts";
 import { checkModel, checkNames } from "../protocol/inputs.ts";
 import { explainAbort, resultOf, type RoundResult } from "../protocol/report.ts";
 import { fitToKey } from "../protocol/bounds.ts";
-import { resolveSettings } from "../protocol/resolve.ts";
+import { MOST_PARAMETERS_BY_PAILLIER, resolveSettings, withCarrier } from "../protocol/resolve.ts";
 import { nextRound, runRound } from "../protocol/round.ts";
 import type { Settings } from "../protocol/settings.ts";
 import { setup } from "../protocol/setup.ts";
@@ -62,6 +63,8 @@ export interface FederationOptions extends Memory {
   readonly link?: (name: string) => Link;
   /** The digest of what users were told before Setup, which they then sign in every round. */
   readonly brief?: Uint8Array;
+  /** A folder of the run's own for large uploads, which it empties after each round. By default they stay in memory. */
+  readonly uploadFolder?: string;
   readonly workers?: number;
   /** For experiments only. */
   readonly seed?: string | number;
@@ -94,14 +97,18 @@ export class Federation {
     const { roster, link, seed, workers = defaultWorkers() } = options;
     const names = this.#names = roster.map(({ name }) => name);
     checkNames(names);
-    const settings = fitToKey(resolveSettings(options.settings), roster.length);
-    const [learner, site] = [learnerOf(settings), new Site(options.benchmark)];
+    const resolved = resolveSettings({
+      ...options.settings,
+      carrier: options.settings?.carrier ?? options.carrier,
+    });
+    const [learner, site] = [learnerOf(resolved), new Site(options.benchmark)];
     const features = site.data
       ? checkDataset(site.data, learner, "the benchmark")
       : UNSEEN_FEATURES;
     const initial = learner.initial(features);
     const model = [...options.model ?? initial];
     checkModel(model, initial.length);
+    const settings = fitToKey(withCarrier(resolved, model.length, names.length), names.length);
     if (options.benchmarkModel) {
       site.remember(model, { model: options.benchmarkModel, samples: site.samples });
     }
@@ -136,8 +143,11 @@ export class Federation {
       standings: this.#byIndex(standings),
       exposure,
       brief: options.brief,
+      uploadFolder: options.uploadFolder,
       round: (options.completedRounds ?? 0) + 1,
     };
+    // A crash may have left some.
+    clearShelves(options.uploadFolder);
     host ??= createHost(workers, roster.length, (user) => link!(names[user]));
     this.#conductor = new Conductor(host, seed, options.onProgress);
   }
@@ -172,7 +182,8 @@ export class Federation {
 
   /** With the model and the number of rounds, all that a restarted server needs. */
   get saved(): Memory {
-    const { site, model, exposure, standings } = this.#server;
+    const { terms, site, model, exposure, standings } = this.#server;
+    const { carrier = "paillier" } = terms.settings;
     // A learner gives the same from the same start, so its result need not be kept.
     const benchmarkModel = site.data ? undefined : site.trainedFrom(model)?.model;
     return {
@@ -184,6 +195,7 @@ export class Federation {
       standings: this.#byName(standings),
       departures: this.#byName(this.#admission.departures),
       ...benchmarkModel && { benchmarkModel },
+      ...(carrier === "lattice" || model.length > MOST_PARAMETERS_BY_PAILLIER) && { carrier },
       ...this.#pace !== undefined && { pace: this.#pace },
     };
   }
@@ -253,6 +265,7 @@ export class Federation {
       throw error instanceof Abort ? explainAbort(error, round, roll, this.#names) : error;
     } finally {
       admission.afterRound(roll, this.#server.round > round);
+      clearShelves(this.#server.uploadFolder);
     }
   }
 

@@ -1,3 +1,4 @@
+import type { CarrierName } from "../carrier/carrier.ts";
 import type { Model } from "../learning/dataset.ts";
 import type { Pace } from "../learning/training.ts";
 import type { Departures } from "../protocol/admission.ts";
@@ -15,6 +16,8 @@ export interface Memory {
   readonly standings?: ByName<number>;
   /** What the server's trainer gave for the coming round. Training again could change the radius. */
   readonly benchmarkModel?: Model;
+  /** The carrier that the run began with, which holds unless the settings name one. */
+  readonly carrier?: CarrierName;
   readonly departures?: ByName<Departures>;
   /** The median user's at the first attempt at the coming round. It too sets the radius. */
   readonly pace?: Pace | null;

@@ -101,7 +101,7 @@ function learnerFor(description: LearnerDescription): Learner {
   }
 }
 
-/** The learner that a description stands for. It refuses a model of over 100,000 parameters. */
+/** The learner that a description stands for. */
 export function builtInLearner(description: LearnerDescription): Learner {
   const learner = learnerFor(checkDescription(description));
   return {

@@ -110,12 +110,11 @@ Deno.test("metrics match values worked out by hand, and refuse what they cannot 
 Deno.test("a description is checked and counted before any model is made", () => {
   for (
     const [description, message] of [
-      [{ name: "network", hidden: 10_000, classes: 1000 }, /1 to 100000 parameters, not 20011000/],
       [{ name: "network", hidden: 1e9 }, /hidden must be a whole number from 1 to 10000/],
       [{ name: "softmax", classes: 2.5 }, /classes must be a whole number/],
       [{ name: "softmax" }, /classes must be given/],
       [{ name: "linear", hidden: 3 }, /hidden must be left out/],
-      [{ name: "outside", parameters: 100_001 }, /from 1 to 100000/],
+      [{ name: "outside", parameters: 30_000_001 }, /from 1 to 30000000/],
       [{ name: "forest" }, /name must be logistic, softmax/],
     ]
   ) assert.throws(() => builtInLearner(description).initial(1000), { name: "InputError", message });

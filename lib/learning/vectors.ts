@@ -6,13 +6,19 @@ export function dot(a: ArrayLike<number>, b: ArrayLike<number>): number {
   return total;
 }
 
-export function norm(vector: readonly number[]): number {
+export function norm(vector: ArrayLike<number>): number {
   return Math.sqrt(dot(vector, vector));
 }
 
 /** a + factor·b */
 export function addScaled(a: readonly number[], factor: number, b: readonly number[]): number[] {
   return a.map((value, j) => value + factor * b[j]);
+}
+
+/** Whether every entry is a float32. */
+export function isSingle(vector: readonly number[]): boolean {
+  for (let j = 0; j < vector.length; j++) if (Math.fround(vector[j]) !== vector[j]) return false;
+  return true;
 }
 
 export function sum(values: readonly number[]): number {

@@ -24,6 +24,21 @@ export function toFixedVector(values: readonly number[], name: string): bigint[]
   return values.map((value, i) => toFixed(value, `entry ${i} of ${name}`));
 }
 
+export function inFixedRange(values: readonly number[]): boolean {
+  for (let j = 0; j < values.length; j++) {
+    if (!(Math.abs(values[j]) < 2 ** INTEGER_BITS)) return false;
+  }
+  return true;
+}
+
+/** Refuses what {@link toFixedVector} would, without making the integers. */
+export function checkFixedRange(values: readonly number[], name: string): void {
+  for (let j = 0; j < values.length; j++) {
+    const isPlain = typeof values[j] === "number" && Math.abs(values[j]) < 2 ** INTEGER_BITS - 1;
+    if (!isPlain) toFixed(values[j], `entry ${j} of ${name}`);
+  }
+}
+
 /** numerator / denominator to full double precision, however long the two are. */
 export function ratio(numerator: bigint, denominator: bigint): number {
   const shift = 64 + bitLength(denominator) - bitLength(numerator);

@@ -32,7 +32,7 @@ export function systemRandom(): Random {
 }
 
 /** AES-256-CTR under a 32-byte key: the one pseudorandom generator of this library. */
-function keyStream(key: Uint8Array): (length: number) => Uint8Array {
+export function keyStream(key: Uint8Array): (length: number) => Uint8Array {
   const cipher = createCipheriv("aes-256-ctr", key, new Uint8Array(16));
   return (length) => cipher.update(new Uint8Array(length));
 }

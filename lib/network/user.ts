@@ -2,13 +2,14 @@ import * as v from "valibot";
 import { Refusal, RunError } from "../errors.ts";
 import { type LocalData, Site } from "../learning/training.ts";
 import { PrivateSite } from "../privacy/site.ts";
+import type { Trained } from "../protocol/collectors/collector.ts";
+import { collectorOf } from "../protocol/collectors/table.ts";
 import { weightingOf } from "../protocol/measures.ts";
 import type { Judged } from "../protocol/pok_e.ts";
 import { uploadModel } from "../protocol/pok_m.ts";
 import { DEFAULT_SETTINGS, SettingsSchema } from "../protocol/settings.ts";
 import { register } from "../protocol/setup.ts";
 import type { Keyed } from "../protocol/state.ts";
-import { carrierOf } from "../protocol/terms.ts";
 import { createUser } from "../protocol/user.ts";
 import { advertise } from "../secagg/keys.ts";
 import { enrol, type Enrolled, type Invitation } from "../secagg/ring.ts";
@@ -42,8 +43,9 @@ export interface RemoteUserOptions extends Omit<AttendOptions, "prepare" | "leav
   /** Told of each round that this user enters. */
   onRound?(
     round: { readonly measure: string; readonly users: number; readonly briefSigned: boolean },
-    start: { readonly round: number; model(): readonly number[] },
   ): void;
+  /** Told of the model from which this user has trained in a round. */
+  onModel?(start: { readonly round: number; model(): readonly number[] }): void;
   /** Told this user's weight in a round, in words. */
   onWeight?(weight: string): void;
   /** The way in for a trainer's time, and for tests that delay or spoil an honest user's replies. */
@@ -66,7 +68,7 @@ function asSite(loaded: LocalData | Site): Site {
 }
 
 /** What a user knows, as far as its log speaks of it. */
-type Known = Keyed & Enrolled & Judged & { readonly omega: bigint };
+type Known = Keyed & Enrolled & Trained & Judged & { readonly omega: bigint };
 
 /** Runs the protocol's user against a server, until the run ends. */
 export async function runRemoteUser(options: RemoteUserOptions): ReturnType<typeof attend> {
@@ -108,16 +110,18 @@ export async function runRemoteUser(options: RemoteUserOptions): ReturnType<type
       log(`${round()}: this user has ${weight}`);
       options.onWeight?.(weight);
     }
+    if (dialogue === collectorOf(known.terms.settings).dialogues[0].name) {
+      options.onModel?.({ round: invitation!.round, model: () => known.topic.model });
+    }
     if (dialogue !== enrol.name) return;
     invitation = known.invitation;
     const users = unpackUsers(invitation.selected).length;
     log(`${round()} has begun, with ${users} users`);
-    const [carrier, { topic }] = [carrierOf(known.terms), invitation];
     options.onRound?.({
       measure: agreement!.settings.measure,
       users,
       briefSigned: invitation.brief !== undefined,
-    }, { round: invitation.round, model: () => carrier.topicIn(topic).model });
+    });
   }
 
   async function prepare(welcome: Welcome): Promise<Handler> {

@@ -16,10 +16,11 @@ import type { Enrolled } from "../secagg/ring.ts";
 import type { Audit } from "../weighting/weighting.ts";
 import type { Dialogue, Nothing } from "../wire/dialogue.ts";
 import { type Directing, Restart, type RollCall } from "../wire/roll_call.ts";
+import { topicIn } from "./collectors/paillier.ts";
 import { weightingOf } from "./measures.ts";
 import type { AfterPoKM } from "./pok_m.ts";
 import type { Registration, User } from "./state.ts";
-import { carrierOf, type Terms } from "./terms.ts";
+import type { Terms } from "./terms.ts";
 
 interface AuditInput extends Registration {
   readonly terms: Terms;
@@ -42,7 +43,7 @@ export const clearItself: Dialogue<AuditInput, void, User & Enrolled, Nothing> =
     );
   },
   *user({ terms, key, site: { data }, invitation }, random) {
-    const { model } = carrierOf(terms).topicIn(invitation.topic);
+    const { model } = topicIn(terms, invitation.topic);
     const globalModel = toFixedVector(model, "the global model");
     yield* auditOf(terms).answer({ key, data, globalModel }, random);
     return {};

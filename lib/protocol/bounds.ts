@@ -5,13 +5,12 @@
  */
 import { KAPPA } from "../crypto/security.ts";
 import { InputError } from "../errors.ts";
-import { VALUE_BITS } from "../math/fixed_point.ts";
 import { carryBits } from "../math/integers.ts";
 import { tagBytes } from "../secagg/masks.ts";
 import { MAX_USERS, MIN_USERS } from "../secagg/rules.ts";
 import { rangeOf } from "../weighting/entropy/by_entropy.ts";
 import type { Sizes } from "../weighting/weighting.ts";
-import { entropySettings, weightingOf } from "./measures.ts";
+import { carrierOf, entropySettings, weightingOf } from "./measures.ts";
 import type { Settings } from "./settings.ts";
 import { variantOf } from "./variants.ts";
 
@@ -35,7 +34,8 @@ export function updateRadius(settings: Settings, features: number): bigint {
 
 /** Masks are κ bits longer than any sum of weighted models ω·M. */
 export function maskBits(settings: Settings): number {
-  return weightingOf(settings).weightBits + VALUE_BITS + carryBits(MAX_USERS) + KAPPA;
+  return weightingOf(settings).weightBits + carrierOf(settings).carriedBits + carryBits(MAX_USERS) +
+    KAPPA;
 }
 
 /** Bounds ω·M + R, where R is a signed sum of at most one mask for each user. */
@@ -45,12 +45,15 @@ export function maskedModelBits(settings: Settings): number {
 
 /**
  * No other value of either protocol needs a longer key: an honest E, and the squares in the proof of
- * a level, stay under 320 bits, and the audit's values under 440. A user's sum of tags must fit too.
+ * a level, stay under 320 bits, and the audit's values under 440. The openings of a
+ * link are shorter than the tags of its packed key. A user's sum of tags must fit too.
  * Checked only modulo each user's own n, colluders could shift an edge's mask by one of their moduli,
  * and leave the difference between the two in the model.
  */
-function keyBitsNeeded(settings: Settings, users: number): number {
-  const mask = { length: weightingOf(settings).maxParameters, maskBits: maskBits(settings) };
+export function keyBitsNeeded(settings: Settings, users: number): number {
+  const carrier = carrierOf(settings);
+  const most = Math.min(carrier.maxParameters, weightingOf(settings).maxParameters);
+  const mask = { length: carrier.carriedLength(most), maskBits: maskBits(settings) };
   const longest = variantOf(settings).accountable
     ? 8 * tagBytes(mask, users) + carryBits(users)
     : maskedModelBits(settings);

@@ -1,3 +1,4 @@
+import { sketcherOf } from "../carrier/lattice/carrier.ts";
 import { InputError, RunError } from "../errors.ts";
 import { learnerOf } from "../learning/built_in.ts";
 import type { Dataset, Model } from "../learning/dataset.ts";
@@ -59,7 +60,10 @@ export function errorsAgainstReference(
   inputs: AnyRoundInputs,
 ): Record<string, number> {
   const { globalModel, trained } = inputs;
-  const settings = resolveSettings(inputs.settings);
+  const sketcher = result.sketchSeed
+    ? sketcherOf(Uint8Array.fromHex(result.sketchSeed))
+    : undefined;
+  const settings = resolveSettings({ ...inputs.settings, carrier: sketcher && "lattice" });
   function inTheClear(
     { data: local, privacy }: Omit<Parties["users"][number], "name">,
     returned: Training | undefined,
@@ -86,6 +90,7 @@ export function errorsAgainstReference(
     })),
     weightsKept: result.weightsKept ?? false,
     noise: result.noise ?? 0,
+    sketcher,
     model: result.model,
   });
 }

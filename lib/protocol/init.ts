@@ -20,9 +20,9 @@ import type { Topic } from "../weighting/weighting.ts";
 import type { Dialogue, Nothing } from "../wire/dialogue.ts";
 import { ask, bytes, exchange, hear } from "../wire/exchange.ts";
 import type { Directing, RollCall } from "../wire/roll_call.ts";
-import { weightingOf } from "./measures.ts";
+import { carrierOf, weightingOf } from "./measures.ts";
 import { type Server, trainFor, type User } from "./state.ts";
-import { carrierOf, rulesOf } from "./terms.ts";
+import { rulesOf } from "./terms.ts";
 
 const CommitMask = exchange("encrypted mask", {}, { mask: bytes });
 
@@ -95,7 +95,7 @@ export function* init(
     signingKeys,
     round,
     selected,
-    topic: carrierOf(terms).announce(topic),
+    topic: carrierOf(terms.settings).announce(topic),
     brief,
   });
   const length = rules.length + Number(rules.accountable);

@@ -6,7 +6,7 @@
 import { InputError } from "../errors.ts";
 import { checkParameters } from "../learning/built_in.ts";
 import type { Model } from "../learning/dataset.ts";
-import { toFixedVector } from "../math/fixed_point.ts";
+import { checkFixedRange } from "../math/fixed_point.ts";
 import { MAX_USERS, MIN_USERS } from "../secagg/rules.ts";
 import type { Sizes } from "../weighting/weighting.ts";
 import { MAX_MESSAGE_BYTES } from "../wire/frame.ts";
@@ -23,7 +23,7 @@ export function checkModel(model: Model, parameters: number): void {
       `the model has ${model.length} parameters, but the data needs ${parameters}`,
     );
   }
-  toFixedVector(model, "the global model");
+  checkFixedRange(model, "the global model");
 }
 
 export function checkNames(names: readonly string[]): void {

@@ -79,10 +79,11 @@ Deno.test("a user refuses a description of a model that is too large", async () 
     { ...toyParties(3), settings: { keyBits, measure: "gain" } },
     tampered((frame) => {
       if (frame.body.settings) frame.body.settings.learner = learner;
+      if (frame.body.settings) frame.body.parameters = 10_031_000;
       return frame;
     }),
   );
-  assert.match((await federation.setup()).get("u0").reason, /1 to 100000 parameters/);
+  assert.match((await federation.setup()).get("u0").reason, /up to 100000 parameters/);
 });
 
 Deno.test("only a run with a learner lets a user count its samples anew, and within range", async () => {

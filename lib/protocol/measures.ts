@@ -1,8 +1,12 @@
 /**
- * From the settings to the one value that says how users are weighed. A new measure goes in here.
+ * From the settings to the values that say how users are weighed, and how their updates travel. A new
+ * measure or carrier goes in here.
  *
  * @module
  */
+import type { Carrier } from "../carrier/carrier.ts";
+import { latticeCarrier } from "../carrier/lattice/carrier.ts";
+import { PAILLIER } from "../carrier/paillier.ts";
 import { learnerOf } from "../learning/built_in.ts";
 import { DATA_SIZE, linearMeasure } from "../weighting/entropy/linear.ts";
 import type { EncryptedMeasure } from "../weighting/entropy/measure.ts";
@@ -19,8 +23,12 @@ export const MEASURES = ["gain", "cross-entropy", "data-size"] as const;
 
 export function weightingOf(settings: Settings): Weighting {
   return settings.measure === "gain"
-    ? byGain(learnerOf(settings))
+    ? byGain(learnerOf(settings), settings.carrier === "lattice")
     : byEntropy(measureOf(settings), entropySettings(settings));
+}
+
+export function carrierOf({ carrier, keyBits }: Settings): Carrier {
+  return carrier === "lattice" ? latticeCarrier(keyBits) : PAILLIER;
 }
 
 /** What E is. */

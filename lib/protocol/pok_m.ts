@@ -16,11 +16,11 @@ import { ask, bytes, count, exchange, hear } from "../wire/exchange.ts";
 import { packSigned, unpackSigned } from "../wire/packing.ts";
 import type { Directing, RollCall } from "../wire/roll_call.ts";
 import { maskedModelBits } from "./bounds.ts";
-import type { Trained } from "./comp_e.ts";
+import type { Trained } from "./collectors/collector.ts";
 import { weightingOf } from "./measures.ts";
 import type { AfterPoKE, Judged } from "./pok_e.ts";
 import type { User } from "./state.ts";
-import { carrierOf, type Terms } from "./terms.ts";
+import { carriedLengthOf, type Terms } from "./terms.ts";
 import { variantOf } from "./variants.ts";
 
 /** The request names ω where the user cannot work it out for itself. */
@@ -43,7 +43,7 @@ export const uploadModel: Dialogue<
   *server({ terms, omega }) {
     const { assignsWeights } = weightingOf(terms.settings);
     const { masked } = yield* ask(Upload, assignsWeights ? { weight: Number(omega) } : {});
-    return unpackSigned(masked, carrierOf(terms).length, maskedModelBits(terms.settings));
+    return unpackSigned(masked, carriedLengthOf(terms), maskedModelBits(terms.settings));
   },
   *user({ terms: { settings }, mask, localModel, verdict }) {
     const [{ weight }, reply] = yield* hear(Upload);
@@ -84,7 +84,7 @@ export const proveModel: Dialogue<ProofInput, void, User, Nothing> = {
   *user({ key, terms }, random) {
     yield* proveZeros(
       key,
-      variantOf(terms.settings).batchesProofs ? 1 : carrierOf(terms).length,
+      variantOf(terms.settings).batchesProofs ? 1 : carriedLengthOf(terms),
       random,
     );
     return {};

@@ -61,6 +61,8 @@ export interface RoundResult {
   readonly weightsKept?: true;
   /** If the median user has a privacy budget, the length of the noise that it says it adds. */
   readonly noise?: number;
+  /** Under the lattice carrier, the seed of the projection whose sketches were scored, in hexadecimal. */
+  readonly sketchSeed?: string;
 }
 
 /** A round as `--json` prints it and a checkpoint keeps it. */
@@ -141,5 +143,6 @@ export function resultOf(state: AfterWAgg, roll: RollCall, names: readonly strin
     culprits: culpritsOf(roll, names),
     ...state.weightsKept && { weightsKept: true },
     ...state.pace && { noise: state.pace.noise },
+    ...state.sketchSeed && { sketchSeed: state.sketchSeed.toHex() },
   };
 }

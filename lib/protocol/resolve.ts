@@ -9,8 +9,8 @@ import { InputError } from "../errors.ts";
 import { checkDescription, isOwn } from "../learning/built_in.ts";
 import { lowestLoss } from "../learning/entropy.ts";
 import { MIN_USERS } from "../secagg/rules.ts";
-import { fitToKey } from "./bounds.ts";
-import { MEASURES } from "./measures.ts";
+import { fitToKey, keyBitsNeeded } from "./bounds.ts";
+import { carrierOf, MEASURES } from "./measures.ts";
 import { DEFAULT_SETTINGS, sentForm, type Settings, SettingsSchema } from "./settings.ts";
 import { variantOf } from "./variants.ts";
 
@@ -28,7 +28,8 @@ export const ENTROPY_SETTINGS = [
 /** Fills in the defaults. Nonsense, and whatever the key size cannot hold, is an `InputError`. */
 export function resolveSettings(chosen: Partial<Settings> = {}): Settings {
   const learner = resolveLearner(chosen.learner);
-  const measure = chosen.measure === undefined ? learner && "gain" : chosen.measure;
+  const impliesGain = learner !== undefined || chosen.carrier === "lattice";
+  const measure = chosen.measure === undefined && impliesGain ? "gain" : chosen.measure;
   const given = Object.entries({ ...chosen, measure, learner })
     .filter(([, value]) => value !== undefined);
   const settings: Settings = {
@@ -50,6 +51,37 @@ export function resolveSettings(chosen: Partial<Settings> = {}): Settings {
   return settings;
 }
 
+/** Up to here Paillier costs a user seconds, and its exact scores and bound are worth them. */
+export const MOST_PARAMETERS_BY_PAILLIER = 10_000;
+
+/** The settings with the carrier for this model and these users, unless they name one. */
+export function withCarrier(settings: Settings, parameters: number, users: number): Settings {
+  const lattice: Settings = { ...settings, carrier: "lattice" };
+  const isOpen = settings.carrier === undefined && settings.measure === "gain";
+  const suits = (): boolean =>
+    users <= carrierOf(lattice).maxUsers && keyBitsNeeded(lattice, users) <= settings.keyBits;
+  const isLarge = parameters > carrierOf(settings).maxParameters ||
+    (parameters > MOST_PARAMETERS_BY_PAILLIER && suits());
+  const chosen = isOpen && isLarge ? lattice : settings;
+  checkCarrier(chosen, parameters, users);
+  return chosen;
+}
+
+export function checkCarrier(settings: Settings, parameters: number, users: number): void {
+  const [{ maxParameters, maxUsers }, { carrier = "paillier" }] = [carrierOf(settings), settings];
+  if (parameters > maxParameters) {
+    throw new InputError(
+      `the ${carrier} carrier takes up to ${maxParameters} parameters, not ${parameters}: ` +
+        "leave the carrier to be chosen by size",
+    );
+  }
+  if (users > maxUsers) {
+    throw new InputError(
+      `the ${carrier} carrier, for large models, takes up to ${maxUsers} users, not ${users}`,
+    );
+  }
+}
+
 function checkMeasure(settings: Settings): void {
   const { measure } = settings;
   const known = typeof measure === "string"
@@ -59,6 +91,9 @@ function checkMeasure(settings: Settings): void {
     throw new InputError(`the setting measure must be ${MEASURES.join(", ")} or a Measure`);
   }
   if (measure !== "gain") {
+    if (settings.carrier === "lattice") {
+      throw new InputError("the lattice carrier needs the measure gain, which can score a sketch");
+    }
     if (settings.learner === undefined) return;
     throw new InputError(
       `the measure ${sentForm(settings).measure} stays with logistic regression: ` +

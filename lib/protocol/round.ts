@@ -28,7 +28,7 @@ export function* openRound(
     );
   }
   const masked = yield* withRestarts(() => init(roll, server, selected, random));
-  return yield* compE(roll, masked);
+  return yield* compE(roll, masked, random);
 }
 
 /** PoKE, PoKM and WAgg. */

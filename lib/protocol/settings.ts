@@ -1,4 +1,5 @@
 import * as v from "valibot";
+import type { CarrierName } from "../carrier/carrier.ts";
 import type { Measure } from "../weighting/entropy/linear.ts";
 import { DescriptionSchema, isOwn, type LearnerDescription } from "../learning/built_in.ts";
 import type { Learner } from "../learning/learner.ts";
@@ -19,6 +20,11 @@ export interface Settings extends LearningSettings, GraphSettings {
   readonly measure: "gain" | "cross-entropy" | "data-size" | Measure;
   /** What is trained: logistic regression by default. Any other learner implies `gain`. */
   readonly learner?: LearnerDescription | Learner;
+  /**
+   * How updates travel. `paillier` is exact, and takes up to 100,000 parameters. `lattice` takes 30
+   * million, needs `gain`, and scores a sketch. By default it is chosen above 10,000 parameters.
+   */
+  readonly carrier?: CarrierName;
   /** A lower E is refused. null: the least that the polynomial gives, or up to 0.1 for a short key. */
   readonly minEntropy: number | null;
   /** A higher mean E is refused. null: 100 under `hardened`, and no practical limit under `paper`. */
@@ -73,6 +79,7 @@ export const SettingsSchema: v.GenericSchema<unknown, SentSettings> = v.strictOb
   learner: v.exactOptional(
     v.lazy((given) => typeof given === "object" ? DescriptionSchema : named("learner")),
   ),
+  carrier: v.exactOptional(oneOf("paillier", "lattice")),
   alpha: between(0, LARGEST),
   loss: oneOf("binary", "one-sided"),
   reduction: oneOf("mean", "sum"),
@@ -88,11 +95,12 @@ export const SettingsSchema: v.GenericSchema<unknown, SentSettings> = v.strictOb
 }, "left out: there is no such setting");
 
 /** A setting that is left out stays out: the digest of this form names runs and checkpoints. */
-export function sentForm({ learner, ...settings }: Settings): SentSettings {
+export function sentForm({ learner, carrier, ...settings }: Settings): SentSettings {
   const { measure } = settings;
   return {
     ...settings,
     measure: typeof measure === "string" ? measure : measure?.name,
     ...learner !== undefined && { learner: isOwn(learner) ? learner.name : learner },
+    ...carrier !== undefined && carrier !== "paillier" && { carrier },
   };
 }

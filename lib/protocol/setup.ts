@@ -23,7 +23,7 @@ import type { Directing, RollCall } from "../wire/roll_call.ts";
 import { wait } from "../wire/waiting.ts";
 import { checkSizes } from "./inputs.ts";
 import { weightingOf } from "./measures.ts";
-import { resolveSettings } from "./resolve.ts";
+import { checkCarrier, resolveSettings } from "./resolve.ts";
 import { sentForm, type Settings, SettingsSchema } from "./settings.ts";
 import type { Keyed, Newcomer, Registration } from "./state.ts";
 import { parametersOf, rulesOf, sizesOf, type Terms } from "./terms.ts";
@@ -74,7 +74,7 @@ export const register: Dialogue<{ terms: Terms; user: number }, Registration, Ne
     );
     return { n: key.n, samples, upload, pace };
   },
-  *user({ index, site, rosterDigest, minimums, measure, learner }, random) {
+  *user({ index, site, signingKeys, rosterDigest, minimums, measure, learner }, random) {
     const [offer, reply] = yield* hear(Register);
     if (!equalBytes(offer.roster, rosterDigest)) {
       throw new Refusal("terms", "the server's roster differs from this user's copy");
@@ -99,6 +99,7 @@ export const register: Dialogue<{ terms: Terms; user: number }, Registration, Ne
       offer.benchmarkSamples >= 1 && offer.benchmarkSamples <= MAX_SAMPLES,
       "the benchmark's size is out of range",
     );
+    checkCarrier(settings, parametersOf(terms), signingKeys.length);
     if (site.data) checkDataset(site.data, learnerOf(settings), "this user", terms.features);
     if (learnerOf(settings).initial(terms.features).length !== parametersOf(terms)) {
       throw new Refusal("terms", "the server's model has another length than this user's");

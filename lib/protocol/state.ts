@@ -65,6 +65,8 @@ export interface Server {
   readonly brief?: Uint8Array;
   /** The median user's in the coming round, if users with a budget make it other than announced. */
   readonly pace?: Pace;
+  /** Where large uploads wait for their weights. Without it they are kept in memory. */
+  readonly uploadFolder?: string;
   /** The number of the coming round, from 1. */
   readonly round: number;
 }

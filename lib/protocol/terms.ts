@@ -1,11 +1,9 @@
 import { encode } from "cborg";
-import type { Carrier } from "../carrier/carrier.ts";
-import { paillierCarrier } from "../carrier/paillier.ts";
 import { digest } from "../crypto/hash.ts";
 import type { Rules } from "../secagg/rules.ts";
 import type { Sizes } from "../weighting/weighting.ts";
 import { maskBits } from "./bounds.ts";
-import { weightingOf } from "./measures.ts";
+import { carrierOf } from "./measures.ts";
 import { sentForm, type Settings } from "./settings.ts";
 import { variantOf } from "./variants.ts";
 
@@ -41,7 +39,7 @@ export function rulesOf(terms: Terms): Rules {
     graph: settings.graph,
     corruptFraction: settings.corruptFraction,
     dropoutFraction: settings.dropoutFraction,
-    length: carrierOf(terms).length,
+    length: carriedLengthOf(terms),
     maskBits: maskBits(settings),
     accountable: variantOf(settings).accountable,
   };
@@ -51,9 +49,9 @@ export function parametersOf({ features, parameters = features + 1 }: Terms): nu
   return parameters;
 }
 
-/** From the terms to the one value that says how updates travel. A new carrier goes in here. */
-export function carrierOf(terms: Terms): Carrier {
-  return paillierCarrier(parametersOf(terms), weightingOf(terms.settings).announces);
+/** The length of the vector that each user masks. */
+export function carriedLengthOf(terms: Terms): number {
+  return carrierOf(terms.settings).carriedLength(parametersOf(terms));
 }
 
 export function sizesOf({ features, benchmarkSamples }: Terms, samples: number): Sizes {

@@ -19,7 +19,7 @@ import { signSurvivors, unmask } from "../secagg/unmasking.ts";
 import type { AnyDialogue } from "../wire/dialogue.ts";
 import { createParty, type Listeners, nextInRound, type Party } from "../wire/party.ts";
 import { clearItself } from "./audit.ts";
-import { evaluate } from "./comp_e.ts";
+import { collectorOf, COLLECTORS } from "./collectors/table.ts";
 import { bindMask, commitMask } from "./init.ts";
 import { revealScore } from "./pok_e.ts";
 import { proveModel, uploadModel } from "./pok_m.ts";
@@ -28,14 +28,15 @@ import type { Keyed, Newcomer } from "./state.ts";
 import { digestOfRoster, type RosterEntry } from "./terms.ts";
 
 const INIT = [enrol, reveal, advertise, deal, receive, commitMask, endorse, confirm];
-const AFTER_INIT = [evaluate, revealScore, uploadModel, proveModel, signSurvivors, unmask];
+const AFTER_COMP_E = [revealScore, uploadModel, proveModel, signSurvivors, unmask];
 
 export const PROTOCOL_DIALOGUES: readonly AnyDialogue[] = [
   register,
   ...INIT,
   bindMask,
   openKeys,
-  ...AFTER_INIT,
+  ...Object.values(COLLECTORS).flatMap(({ dialogues }) => dialogues),
+  ...AFTER_COMP_E,
   clearItself,
 ];
 
@@ -54,11 +55,15 @@ export interface UserOptions extends Listeners<object> {
 }
 
 /** Setup and the start of a round are always open. All else has its one place. */
-export function userScript({ rules }: Partial<Keyed>, last: string | undefined): AnyDialogue[] {
-  if (!rules) return [register];
+export function userScript(
+  { terms, rules }: Partial<Keyed>,
+  last: string | undefined,
+): AnyDialogue[] {
+  if (!terms || !rules) return [register];
+  const afterInit = [...collectorOf(terms.settings).dialogues, ...AFTER_COMP_E];
   const round = rules.accountable
-    ? [...INIT, bindMask, ...AFTER_INIT, clearItself]
-    : [...INIT, ...AFTER_INIT];
+    ? [...INIT, bindMask, ...afterInit, clearItself]
+    : [...INIT, ...afterInit];
   // Keys are opened before the model is used or never, and nothing follows but a fresh round.
   return [register, ...nextInRound(round, last), ...last === bindMask.name ? [openKeys] : []];
 }

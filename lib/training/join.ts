@@ -176,8 +176,8 @@ async function runUser(options: JoinOptions, log: Log): Promise<Model> {
       return { reply, ms: own.ledger ? ms : ms + record.takeTrainerMs() };
     },
     onWeight: (weight) => record.weigh(weight),
-    onRound(round, start) {
-      record.enter(start);
+    onModel: (start) => record.enter(start),
+    onRound(round) {
       if (wasSigned && !round.briefSigned) log(UNSIGNED_BRIEF);
       wasSigned = round.briefSigned;
       if (!cautions) own.warnIfTooSmall(round.users, agreed!.benchmarkSamples);

@@ -109,6 +109,32 @@ export interface Audit<Verdict> {
   answer(view: Pick<UserView, "key" | "data" | "globalModel">, random: Random): Answering<void>;
 }
 
+/** How a vector of the unit ball stands as integers. */
+export interface Scale {
+  /** A length of 1 is 2 to this power. */
+  readonly bits: number;
+  /** What the norm proof bounds the length by. */
+  readonly radius: bigint;
+}
+
+/** A linear map to a short vector, which roughly keeps lengths and angles. */
+export interface Sketcher {
+  sketch(vector: ArrayLike<number>): number[];
+  readonly scale: Scale;
+  /** The standard deviation of what the carrier adds to each entry of an update. */
+  readonly noise: number;
+}
+
+/** For a carrier that takes the update as it is, and has a sketch scored in its place. */
+export interface Sketching<Prepared> {
+  /** In place of `encode`: a fresh vector in the unit ball. */
+  update(trained: Model, topic: Topic, random: Random): Float64Array;
+  /** What `score` needs if it is given sketches. */
+  project(prepared: Prepared, sketcher: Sketcher): Prepared;
+  /** In place of `decode`: the new global model, from the weighted mean of the updates. */
+  move(mean: Float64Array, topic: Topic): Model;
+}
+
 /** One party in the clear. */
 export interface PlainParty {
   readonly data: Dataset | undefined;
@@ -126,6 +152,8 @@ export interface Replay {
   readonly weightsKept: boolean;
   /** As in {@link ServerStart}. */
   readonly noise: number;
+  /** If sketches were scored, what made them. */
+  readonly sketcher?: Sketcher;
   readonly model: Model;
 }
 
@@ -167,6 +195,9 @@ export interface Weighting<Prepared = unknown, Verdict = unknown> {
   decode(weighted: readonly bigint[], totalOmega: bigint, topic: Topic): Model;
   /** null where an aggregate cannot show that an upload was invented. */
   readonly audit: Audit<Verdict> | null;
+
+  /** null if a sketch of a model cannot be scored. */
+  readonly sketching: Sketching<Prepared> | null;
 
   /** For the server's report. */
   show(candidate: Candidate<Verdict>): Shown;

@@ -19,6 +19,11 @@ export function* wait<Result>(work: () => Result | Promise<Result>): Waiting<Res
   return (yield { waitsFor: work }) as Result;
 }
 
+/** Lets timers and sockets have their turn in the midst of long work. */
+export function breathe(): Waiting<void> {
+  return wait(() => new Promise<void>((resolve) => setTimeout(resolve)));
+}
+
 /** Adds up one party's time on a thread that it may share with others. */
 export class Stopwatch {
   ms = 0;

@@ -1,8 +1,7 @@
 // Watches a real federation from outside, by wrapping each user. The parties are unchanged.
 import { simulateRigged } from "../../experiments/shared/rigged.ts";
-import { evaluate } from "../../lib/protocol/comp_e.ts";
+import { evaluate, topicIn } from "../../lib/protocol/collectors/paillier.ts";
 import type { Keyed } from "../../lib/protocol/state.ts";
-import { carrierOf } from "../../lib/protocol/terms.ts";
 import type { Enrolled } from "../../lib/secagg/ring.ts";
 import type { Model, SimulationOptions, Step } from "../../mod.ts";
 import { createUser, type UserOptions } from "../../lib/protocol/user.ts";
@@ -59,7 +58,7 @@ export class Wiretap {
       onFinished: (dialogue, state) => {
         if (dialogue !== evaluate.name) return;
         const { terms, invitation } = state as Keyed & Enrolled;
-        const { model } = carrierOf(terms).topicIn(invitation.topic);
+        const { model } = topicIn(terms, invitation.topic);
         this.localModels.set(options.name, options.site.trainedFrom(model)!.model);
       },
     });

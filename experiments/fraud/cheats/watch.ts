@@ -6,8 +6,8 @@
 import type { Model } from "../../../lib/learning/dataset.ts";
 import { addScaled, sum } from "../../../lib/math/integers.ts";
 import { TOLERANCE } from "../../../lib/protocol/check.ts";
+import { topicIn } from "../../../lib/protocol/collectors/paillier.ts";
 import { weightingOf } from "../../../lib/protocol/measures.ts";
-import { carrierOf } from "../../../lib/protocol/terms.ts";
 import type { Topic } from "../../../lib/weighting/weighting.ts";
 import type { Insider, Misbehaviour, State } from "../misbehaviour.ts";
 import type { Leak, Plan, SettledScene } from "../plan.ts";
@@ -50,7 +50,7 @@ export function watching({ users }: SettledScene, leak: (sum: Unmasked) => Leak)
 }
 
 export function topicOf({ terms, invitation: { topic } }: State): Topic {
-  return carrierOf(terms).topicIn(topic);
+  return topicIn(terms, topic);
 }
 
 /** How many of `user`'s parameters a guess at its M gets within 1e-6, where the mean does not. */

@@ -154,6 +154,7 @@ export function byEntropy(
 
     decode: (weighted, totalOmega) => weighted.map((value) => ratio(value, totalOmega * ONE)),
     audit: measure.ownLoss ? auditOf(measure.ownLoss) : null,
+    sketching: null,
 
     show: ({ verdict: { entropy } }) => ({ entropy }),
     describe: ({ entropy }, omega) =>

@@ -18,13 +18,15 @@ import {
 import type { Learner } from "../../learning/learner.ts";
 import { MAX_PARAMETERS } from "../../learning/limits.ts";
 import { weightedAverage } from "../../learning/reference.ts";
-import { norm } from "../../learning/vectors.ts";
-import { INTEGER_BITS, ratio } from "../../math/fixed_point.ts";
+import { isSingle, norm } from "../../learning/vectors.ts";
+import { inFixedRange, ratio } from "../../math/fixed_point.ts";
 import { carryBits } from "../../math/integers.ts";
+import type { Random } from "../../math/random.ts";
 import { widened } from "../../privacy/yardstick.ts";
 import { answerLevel, askLevel } from "./level.ts";
-import { answerScore, askScore, type FixedYardstick, fixedYardstick } from "./score.ts";
+import { answerScore, askScore, type ScaledYardstick } from "./score.ts";
 import { largest, type Replay, type Topic, type Weighting } from "../weighting.ts";
+import { projected, sketchedScores } from "./sketched.ts";
 import { coarseSteps, ditheredUpdate, fixedUpdate, unitRadius, UPDATE_ONE } from "./update.ts";
 
 /** How far an encrypted score may lie from the plain one: mostly the dither, on the steepest bowl. */
@@ -39,12 +41,25 @@ function readTopic({ announced: [radius, curved] }: Topic): { radius: number; cu
   return { radius, curved: curved === 1 };
 }
 
+function updateOf(trained: Model, topic: Topic, random: Random): Float64Array {
+  // Clipping would hide a training that has diverged. Which entry did is private.
+  if (!inFixedRange(trained)) {
+    throw new Refusal(
+      "training",
+      "its training left the fixed-point range: use a lower learning rate",
+    );
+  }
+  return ditheredUpdate(topic.model, trained, readTopic(topic).radius, random);
+}
+
 /** What a user proves in PoKE. */
 export interface Level {
   readonly level: number;
 }
 
-export function byGain(learner: Learner): Weighting<FixedYardstick, Level> {
+export function byGain(given: Learner, isSketched = false): Weighting<ScaledYardstick, Level> {
+  // A sketch keeps lengths and angles, but has no Hessian.
+  const learner = isSketched ? { ...given, curvature: undefined } : given;
   return {
     weightBits: carryBits(MAX_WEIGHT),
     maxParameters: MAX_PARAMETERS,
@@ -60,23 +75,11 @@ export function byGain(learner: Learner): Weighting<FixedYardstick, Level> {
       }
       return {
         announced: [yardstick.radius, Number(typeof yardstick.bend !== "number")],
-        prepared: fixedYardstick(yardstick),
+        prepared: yardstick,
       };
     },
 
-    encode(trained, topic, random) {
-      // Clipping would hide a training that has diverged. Which entry did is private.
-      if (!trained.every((value) => Math.abs(value) < 2 ** INTEGER_BITS)) {
-        throw new Refusal(
-          "training",
-          "its training left the fixed-point range: use a lower learning rate",
-        );
-      }
-      return fixedUpdate(
-        ditheredUpdate(topic.model, trained, readTopic(topic).radius, random),
-        random,
-      );
-    },
+    encode: (trained, topic, random) => fixedUpdate(updateOf(trained, topic, random), random),
     ball: ({ length }) => ({
       centre: new Array<bigint>(length).fill(0n),
       radius: unitRadius(length),
@@ -108,6 +111,18 @@ export function byGain(learner: Learner): Weighting<FixedYardstick, Level> {
       return topic.model.map((x, j) => x + radius * ratio(weighted[j], totalOmega * UPDATE_ONE));
     },
     audit: null,
+    sketching: {
+      update: updateOf,
+      project: projected,
+      move(mean, topic) {
+        // A model of float32 stays one, and so travels in half the bytes.
+        const [{ radius }, round] = [
+          readTopic(topic),
+          isSingle(topic.model) ? Math.fround : Number,
+        ];
+        return topic.model.map((x, j) => round(x + radius * mean[j]));
+      },
+    },
 
     show: ({ verdict: { level }, standing }) => ({ entropy: null, level, standing }),
     describe: ({ level }, omega) =>
@@ -137,7 +152,7 @@ function ditherOf(
 /** A score on a boundary may fall either way, so the weights go on from the levels revealed. */
 function errorsOf(
   learner: Learner,
-  { server, globalModel, users, weightsKept, noise, model }: Replay,
+  { server, globalModel, users, weightsKept, sketcher, noise, model }: Replay,
 ): Record<string, number> {
   const yardstick = widened(
     yardstickOf(learner, globalModel, server.data, server.training().model),
@@ -156,14 +171,20 @@ function errorsOf(
   });
   const plain = plainRound(globalModel, yardstick, entrants);
   const dithers = entrants.map(({ trained }) => ditherOf(globalModel, trained, yardstick));
-  const levelErrors = plain.scores.map((score, i) => {
-    const leeway = SCORE_LEEWAY + dithers[i].score;
+  const scores = sketcher
+    ? sketchedScores(globalModel, entrants.map(({ trained }) => trained), yardstick, sketcher)
+    : plain.scores;
+  // A sketch may stretch the dither a little, and takes in the carrier's noise too.
+  const blur = sketcher && sketcher.noise * Math.sqrt(model.length) * (1 + norm(yardstick.slope));
+  const levelErrors = scores.map((score, i) => {
+    const leeway = SCORE_LEEWAY + (blur ? 2 * dithers[i].score + blur : dithers[i].score);
     const [lowest, highest] = [score - leeway, score + leeway].map(levelOf);
     return Math.max(0, lowest - plain.levels[i], plain.levels[i] - highest);
   });
   const dither = weightedAverage(dithers.map(({ entries }) => entries), plain.weights);
+  const rounding = sketcher && isSingle(globalModel) ? 2 ** -24 : 0;
   const modelErrors = plain.model.map((value, j) =>
-    Math.max(0, Math.abs(model[j] - value) - dither[j])
+    Math.max(0, Math.abs(model[j] - value) - dither[j] - rounding * Math.abs(value))
   );
   return {
     level: largest(levelErrors),

@@ -8,7 +8,7 @@ import { dot } from "../../math/integers.ts";
 import { seededRandom } from "../../math/random.ts";
 import { talk } from "../../federation/talk.ts";
 import { answerLevel, askLevel } from "./level.ts";
-import { answerScore, askScore, fixedYardstick } from "./score.ts";
+import { answerScore, askScore } from "./score.ts";
 import { fixedUpdate, unitRadius } from "./update.ts";
 
 const random = seededRandom("levels");
@@ -78,7 +78,7 @@ Deno.test("the encrypted score is the plain one, under noise that hides its exac
       const outcome = await talk(
         (function* () {
           const padding = yield* verifyNorm(publicKey, encrypted, unitRadius(3), random);
-          return yield* askScore(publicKey, fixedYardstick(yardstick), encrypted, padding, random);
+          return yield* askScore(publicKey, yardstick, encrypted, padding, random);
         })(),
         (function* () {
           const padding = yield* proveNorm(key, encrypt, update, unitRadius(3), random);

@@ -11,7 +11,8 @@ import { INTEGER_BITS, toFixed, VALUE_BITS } from "../../math/fixed_point.ts";
 import { carryBits } from "../../math/integers.ts";
 import { type Random, randomBits } from "../../math/random.ts";
 import type { Answering, Asking } from "../../wire/exchange.ts";
-import { unitRadius, UPDATE_BITS, UPDATE_ONE } from "./update.ts";
+import type { Scale } from "../weighting.ts";
+import { unitRadius, UPDATE_BITS } from "./update.ts";
 
 const COEFFICIENT_BITS = 24;
 /** The fraction bits of a score. */
@@ -23,14 +24,19 @@ export const SCORE_BITS = 2 * UPDATE_BITS + COEFFICIENT_BITS;
  */
 const NOISE_BITS = 16;
 
+/** A yardstick for updates, or with a `scale` for their sketches. */
+export interface ScaledYardstick extends Yardstick {
+  readonly scale?: Scale;
+}
+
 /** A yardstick's coefficients in fixed point. */
-export interface FixedYardstick {
+interface FixedYardstick {
   readonly slope: readonly bigint[];
   /** A multiple of the identity; or the lower triangle L with uᵀ·bend·u = u·Lu. */
   readonly bend: bigint | readonly (readonly bigint[])[];
 }
 
-export function fixedYardstick({ slope, bend }: Yardstick): FixedYardstick {
+function fixedYardstick({ slope, bend }: Yardstick): FixedYardstick {
   const fixed = (value: number): bigint => toFixed(value, "the curvature", COEFFICIENT_BITS);
   return {
     slope: slope.map(fixed),
@@ -50,23 +56,28 @@ function factorBits(parameters: number): number {
 /** The server's side. `update` and `padding` must have passed the norm proof. */
 export function* askScore(
   key: PublicKey,
-  { slope, bend }: FixedYardstick,
+  yardstick: ScaledYardstick,
   update: readonly bigint[],
   padding: readonly bigint[],
   random: Random,
 ): Asking<bigint> {
+  const { slope, bend } = fixedYardstick(yardstick);
+  const { bits, radius } = yardstick.scale ??
+    { bits: UPDATE_BITS, radius: unitRadius(update.length) };
   let bent: bigint;
   if (typeof bend === "bigint") {
     // The norm proof showed ‖u‖² = radius² − ‖padding‖², which takes nine products for any model.
     const slack = yield* askInnerProduct(key, padding, padding, VALUE_BITS, random);
-    bent = key.shift(key.dot([slack], [-bend]), bend * unitRadius(update.length) ** 2n);
+    bent = key.shift(key.dot([slack], [-bend]), bend * radius ** 2n);
   } else {
     const factor = bend.map((row) => key.dot(update.slice(0, row.length), row));
     bent = yield* askInnerProduct(key, update, factor, factorBits(update.length), random);
   }
   const noiseBits = SCORE_BITS - NOISE_BITS;
   const noise = randomBits(random, noiseBits + 1) - (1n << BigInt(noiseBits));
-  return key.shift(key.dot([key.dot(update, slope), bent], [UPDATE_ONE, -1n]), noise);
+  // The linear term holds the update once, and the other twice.
+  const [once, twice] = [1, 2].map((times) => 1n << BigInt(2 * UPDATE_BITS - times * bits));
+  return key.shift(key.dot([key.dot(update, slope), bent], [once, -twice]), noise);
 }
 
 /** The user's side. `curved` says whether the server's bend is a matrix. */

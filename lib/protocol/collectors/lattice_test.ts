@@ -1,0 +1,140 @@
+import assert from "node:assert/strict";
+import { existsSync, mkdirSync, readdirSync, statSync, writeFileSync } from "node:fs";
+import { simulate, simulateFederation } from "../../federation/simulation.ts";
+import { isSingle } from "../../learning/vectors.ts";
+import { fractionsFrom, seededRandom } from "../../math/random.ts";
+import { toyParties } from "../../test_support.ts";
+import { folder } from "../../training/testing.ts";
+import { checkAgainstReference } from "../check.ts";
+import { resolveSettings, withCarrier } from "../resolve.ts";
+
+const SETTINGS = { carrier: "lattice", keyBits: 512 };
+
+/** Trainers that all pull one way, but for `u0`, with noise of their own. */
+function trainers(parameters, round = Math.fround) {
+  const fraction = fractionsFrom(seededRandom("trainers"));
+  const way = Array.from({ length: parameters }, () => fraction() - 0.5);
+  const trainer = (sign) => (start) =>
+    Promise.resolve({
+      model: start.map((x, j) => round(x + (sign * way[j] + (fraction() - 0.5) / 2) / 100)),
+      samples: 100,
+    });
+  return {
+    benchmark: trainer(1),
+    users: [-1, 1, 1].map((sign, i) => ({ name: `u${i}`, data: trainer(sign) })),
+    settings: { keyBits: 512, learner: { name: "outside", parameters } },
+    model: way.map(round),
+    seed: 1,
+  };
+}
+
+async function checkedRound(server, inputs, options) {
+  const globalModel = server.model;
+  const report = await server.round(options);
+  const check = (result) => checkAgainstReference(result, { ...inputs, globalModel, trained });
+  const trained = await server.trained(globalModel);
+  check(report);
+  return { ...report, check, report };
+}
+
+Deno.test("a large model goes by lattice, through workers and files, and matches plaintext", async () => {
+  using here = folder();
+  const [inputs, uploadFolder] = [trainers(140_000), here.at("uploads")];
+  mkdirSync(uploadFolder);
+  writeFileSync(`${uploadFolder}/7.upload`, "left by a crash");
+  let sizes;
+  const onProgress = ({ step }) => {
+    if (step !== "PoKM") return;
+    sizes = readdirSync(uploadFolder).map((name) => statSync(`${uploadFolder}/${name}`).size);
+  };
+  using server = await simulateFederation({ ...inputs, workers: 1, uploadFolder, onProgress });
+  const { users, model, costs, check, report } = await checkedRound(server, inputs);
+  assert.deepEqual([sizes, existsSync(uploadFolder)], [[840_000, 840_000, 840_000], false]);
+  assert.ok(users[0].level < -4 && users[1].level > 1 && users[0].weight < users[1].weight / 2);
+  assert.ok(isSingle(model) && server.saved.carrier === "lattice");
+  assert.ok(costs.CompE.userBytes < 10 * 140_000 + 400_000, "4 bytes down and 6 up");
+
+  assert.throws(() => check({ ...report, model: model.with(9, model[9] + 3e-6) }), /model/);
+  const flattered = users.with(1, { ...users[1], level: users[1].level + 1 });
+  assert.throws(() => check({ ...report, users: flattered }), /level/);
+});
+
+Deno.test("a lattice round survives a dropout at each stage, with a budget or without", async () => {
+  const { benchmark, users: [first, ...rest] } = toyParties(7, 200);
+  const inputs = {
+    benchmark,
+    users: [{ ...first, privacy: { epsilon: 4 } }, ...rest],
+    settings: SETTINGS,
+  };
+  using server = await simulate({ ...inputs, seed: 1, workers: 0 });
+  // Its replies in CompE: the model, the key and the upload; ten for the sketch; three for the link.
+  const inCompE = (after) => ({ step: "CompE", after });
+  for (const [u1, u2] of [[inCompE(2), inCompE(4)], [inCompE(14), "PoKM"]]) {
+    const { sets, culprits, sketchSeed } = await checkedRound(server, inputs, {
+      dropouts: { u1, u2 },
+    });
+    assert.deepEqual([sets.U6, culprits], [["u0", "u3", "u4", "u5", "u6"], []]);
+    assert.equal(sketchSeed.length, 64);
+  }
+});
+
+Deno.test("a repeated lattice sum keeps its weights and its float64 model across a restart", async () => {
+  const inputs = {
+    ...toyParties(4),
+    settings: SETTINGS,
+    model: [0.1, 0.2, 0.3],
+    seed: 1,
+    workers: 0,
+  };
+  using first = await simulateFederation(inputs);
+  const silent = { step: "WAgg", after: 1 };
+  await assert.rejects(first.round({ dropouts: { u0: silent, u1: silent } }), /shares/);
+  const settings = { measure: "gain", keyBits: 512 };
+  using second = await simulateFederation({ ...inputs, ...first.saved, settings, seed: 2 });
+  const { users, weightsKept, sketchSeed, model } = await checkedRound(second, inputs);
+  const kept = first.saved.exposedWeights.map(([, weight]) => weight);
+  const total = kept.reduce((a, b) => a + b);
+  assert.deepEqual(users.map(({ weight }) => Math.round(weight * total)), kept);
+  assert.ok(weightsKept && sketchSeed && !isSingle(model));
+});
+
+Deno.test("uploads that cannot be written fail the round clearly, and keep the model", async () => {
+  using here = folder();
+  const uploadFolder = here.at("taken/uploads");
+  writeFileSync(here.at("taken"), "");
+  using server = await simulateFederation({
+    ...toyParties(3),
+    settings: SETTINGS,
+    workers: 0,
+    uploadFolder,
+  });
+  await assert.rejects(server.round(), {
+    name: "InputError",
+    message: /cannot keep the round's uploads/,
+  });
+  assert.deepEqual(server.model, [0, 0, 0]);
+});
+
+Deno.test("the carrier goes by size unless it is named, and refuses what is past its limits", () => {
+  const chosen = (parameters, users, settings) =>
+    withCarrier(resolveSettings({ measure: "gain", keyBits: 2048, ...settings }), parameters, users)
+      .carrier;
+  assert.deepEqual([chosen(10_000, 3), chosen(10_001, 3), chosen(3e7, 1000)], [
+    undefined,
+    "lattice",
+    "lattice",
+  ]);
+  assert.equal(chosen(100_000, 3, { carrier: "paillier" }), "paillier");
+  // What worked before there was a lattice still does.
+  assert.deepEqual([chosen(100_000, 1001), chosen(100_000, 900, { keyBits: 1024 })], [
+    undefined,
+    undefined,
+  ]);
+  assert.throws(() => chosen(100_001, 1001), /up to 1000 users, not 1001/);
+  assert.throws(() => chosen(100_001, 3, { carrier: "paillier" }), /up to 100000 parameters/);
+  assert.throws(
+    () => chosen(3, 3, { carrier: "lattice", measure: "cross-entropy" }),
+    /needs the measure gain/,
+  );
+  assert.throws(() => chosen(3, 3, { carrier: "rsa" }), /carrier must be one of paillier, lattice/);
+});
