@@ -39,7 +39,9 @@ Deno.test("a regression predicts in the label's units, and --init goes on from i
   // Another split would give another scaling, under which the first model means something else.
   const again = TRAIN.replace("--seed 1", "--seed 2");
   await here.task(`${again} --rounds 1 --learning-rate 0.000001 --init first.json --out same.json`);
-  const { stdout } = await here.task(`${again} --rounds 1 --init first.json --out done.json`);
+  const { stdout } = await here.task(
+    `${again} --rounds 1 --steps 50 --init first.json --out done.json`,
+  );
   assert.match(stdout, /R² 1.0000, RMSE/);
   const [first, same, done] = await Promise.all(
     ["first.json", "same.json", "done.json"].map(error),

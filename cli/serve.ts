@@ -52,7 +52,7 @@ export function main(): Promise<never> {
   }, async (flags) => {
     const [printer, progress] = [runPrinter(flags.json), new cli.Progress()];
     using interrupts = new DisposableStack();
-    let roundsDone = 0;
+    let [roundsDone, rounds] = [0, 0];
     await serve({
       ...runOptions(flags),
       ...printer,
@@ -66,18 +66,18 @@ export function main(): Promise<never> {
       },
       onBegin(beginning) {
         const path = beginning.checkpoint!;
-        roundsDone = beginning.roundsDone;
+        ({ roundsDone, rounds } = beginning);
         interrupts.use(
           cli.onInterrupt(() =>
             existsSync(path)
-              ? `stopped with ${roundsDone} of ${flags.rounds} rounds done. The checkpoint is ${path}, and the same command resumes`
+              ? `stopped with ${roundsDone} of ${rounds} rounds done. The checkpoint is ${path}, and the same command resumes`
               : "stopped before any round was done. The same command starts again"
           ),
         );
         printer.onBegin(beginning);
       },
       onProgress: ({ round, step, done, total }) =>
-        progress.update(`round ${round} of ${flags.rounds}, ${step}: ${done} of ${total} users`),
+        progress.update(`round ${round} of ${rounds}, ${step}: ${done} of ${total} users`),
       onRound(round) {
         roundsDone = round.round;
         printer.onRound(round);

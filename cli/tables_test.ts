@@ -103,7 +103,10 @@ Deno.test("correlated columns lower the rate under gain alone", async () => {
   using here = new Workspace({
     "t.csv": table(`${names},y`, 60, (i) => [...names.map(() => noise(i)), i % 2]),
   });
-  assert.match((await here.task(`${TRAIN} --rounds 1`)).stdout, /The learning rate is 0.25\./);
+  assert.match(
+    (await here.task(`${TRAIN} --rounds 1 --steps 10`)).stdout,
+    /The learning rate is 0.25\./,
+  );
   assert.doesNotMatch((await here.task(`${TRAIN} --rounds 1 --measure data-size`)).stdout, /rate/);
 });
 

@@ -66,12 +66,14 @@ export function main(): Promise<never> {
       throw new InputError("give either --data FILE --users N or a file for each user, not both");
     }
     const [printer, progress] = [runPrinter(values.json), new Progress()];
+    let rounds = 0;
     await train({
       ...runOptions(values),
       ...printer,
       users: values.users ?? paths,
       onBegin(beginning) {
         printer.onBegin(beginning);
+        rounds = beginning.rounds;
         const { estimateMs = 0 } = beginning;
         if (estimateMs <= LONG_RUN_MS) return;
         const besides = values.trainer ? ", besides the trainers' time" : "";
@@ -80,7 +82,7 @@ export function main(): Promise<never> {
         );
       },
       onProgress({ round, step, done, total, leftMs = 0 }) {
-        const where = round === 0 ? step : `Round ${round} of ${values.rounds}: ${step}`;
+        const where = round === 0 ? step : `Round ${round} of ${rounds}: ${step}`;
         const left = leftMs > 0 ? `, about ${formatDuration(leftMs)} left` : "";
         progress.update(`${where}, ${done} of ${total} users${left}`);
       },

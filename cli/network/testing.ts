@@ -6,8 +6,8 @@ import config from "../../deno.json" with { type: "json" };
 import { projectPath } from "../../lib/data/files.ts";
 import { applyScaling, fitScaling } from "../../lib/data/scaling.ts";
 import type { Dataset, Model } from "../../lib/learning/dataset.ts";
-import { levelOf, plainRound, yardstickOf } from "../../lib/learning/gain.ts";
-import { LOGISTIC } from "../../lib/learning/logistic.ts";
+import { defaultRound } from "../../lib/learning/default_round.ts";
+import { levelOf } from "../../lib/learning/gain.ts";
 import { referenceRound } from "../../lib/learning/reference.ts";
 import { DEFAULT_LEARNING } from "../../lib/learning/settings.ts";
 import { writeKeyFiles } from "../../lib/network/keys.ts";
@@ -208,19 +208,19 @@ export class Deployment implements AsyncDisposable {
 }
 
 /** A plaintext run of `gain`. It takes a level on a boundary as reported, and keeps its own standings. */
-function gainRounds(): (start: Model, round: RoundSummary) => number[] {
+function gainRounds(gone: readonly string[]): (start: Model, round: RoundSummary) => number[] {
   const standings = new Map<string, number>();
+  let number = 0;
   return (start, round) => {
-    const train = (name: string): Model =>
-      LOGISTIC.train(start, standardised(name), DEFAULT_LEARNING);
-    const yardstick = yardstickOf(LOGISTIC, start, standardised("server"), train("server"));
+    const run = { round: ++number, users: round.users.length };
+    const { train, close } = defaultRound(start, standardised("server"), run);
     const users = round.users.filter(({ level }) => level !== null);
-    const plain = plainRound(
-      start,
-      yardstick,
-      users.map(({ name, level, absence }) => ({
-        trained: train(name),
-        level: level!,
+    const plain = close(
+      [...users, ...gone.map((name) => ({ name, level: undefined, absence: true }))].map((
+        { name, level, absence },
+      ) => ({
+        trained: train(standardised(name)),
+        level: level ?? undefined,
         samples: samplesOf(name).rows.length,
         standing: standings.get(name) ?? 0,
         summed: !absence,
@@ -250,13 +250,15 @@ export function assertPlaintextRun(
   json: string,
   aggregated: readonly (readonly string[])[],
   measure: "gain" | "cross-entropy" = "gain",
+  /** Those who were weighed in an earlier attempt, whose weights were kept. */
+  gone: readonly string[] = [],
 ): RoundRecord[] {
   const { features, rounds }: { features: string[]; rounds: RoundRecord[] } = JSON.parse(json);
   assert.deepEqual(features, ["age", "debt"]);
   const taking = rounds.map(({ users }) => users.filter(({ status }) => status === "aggregated"));
   assert.deepEqual(taking.map((users) => users.map(({ name }) => name)), aggregated);
   let model: Model = [0, 0, 0];
-  const gainRound = gainRounds();
+  const gainRound = gainRounds(gone);
   aggregated.forEach((names, i) => {
     const expected = measure === "gain" ? gainRound(model, rounds[i]) : entropyRound(model, names);
     const actual = [

@@ -129,6 +129,6 @@ Deno.test("a round killed while unmasking is repeated with fewer users only on r
   const third = await run.serve("--rounds 1 --wait 8 --accept-exposure", { stoppedClock: true });
   const again = three.map((name) => run.joinHere(name, []));
   await third.stderr.seen(/joined \(3 of 4\)/);
-  assertPlaintextRun(await third.runClockUntil(third.exits(0)), [three]);
+  assertPlaintextRun(await third.runClockUntil(third.exits(0)), [three], "gain", ["dee"]);
   await Promise.all(again);
 });

@@ -5,16 +5,7 @@
  */
 import { describeBackend, InputError, type Settings } from "../../mod.ts";
 import { CHOICES, DEFAULTS, type LogOptions, RANGES, type TrainerOptions } from "../../training.ts";
-import {
-  choice,
-  flag,
-  integer,
-  number,
-  seconds,
-  text,
-  type Values,
-  withDefault,
-} from "./options.ts";
+import { choice, flag, integer, number, seconds, text, type Values } from "./options.ts";
 import { notify } from "./terminal.ts";
 
 export const TRAINER_OPTIONS = {
@@ -49,11 +40,12 @@ const SETTING_OPTIONS = {
   ),
   protocol: choice(CHOICES.protocol, `the protocol (default: ${DEFAULTS.protocol})`),
   steps: integer(
-    `gradient steps a round (default: ${logistic.steps} for logistic regression, else ${descent.steps})`,
+    `take so many plain gradient steps a round, in place of the default training (with ` +
+      `--learning-rate alone: ${logistic.steps} for logistic regression, else ${descent.steps})`,
     { min: 1, max: 10_000 },
   ),
   learningRate: number(
-    `the rate of each step (default: ${logistic.learningRate} for logistic regression, or under ` +
+    `the rate of such steps (default: ${logistic.learningRate} for logistic regression, or under ` +
       `gain less if the benchmark needs it; else ${descent.learningRate})`,
     { min: 0 },
   ),
@@ -77,7 +69,17 @@ export const TRAINING_OPTIONS = {
   hidden: integer(`units in a network's hidden layer (default: ${DEFAULTS.hidden})`, RANGES.hidden),
   init: text("FILE", "start from this saved model; with --trainer, a .npy vector"),
   ...TRAINER_OPTIONS,
-  rounds: withDefault(integer("rounds of training", RANGES.rounds), DEFAULTS.rounds),
+  rounds: integer(
+    `exactly so many rounds (default: until converged, at most ${DEFAULTS.mostRounds}; but ` +
+      `${DEFAULTS.rounds} with --steps, --learning-rate, --epsilon or an entropy)`,
+    RANGES.rounds,
+  ),
+  penalty: number(
+    `on the squared weights, as scikit-learn's 1/C (default: ${DEFAULTS.penalty}, but 0 where ` +
+      `--rounds defaults to ${DEFAULTS.rounds})`,
+    { min: 0 },
+  ),
+  classWeight: choice(CHOICES.classWeight, "let each class count alike, however rare"),
   ...SETTING_OPTIONS,
 };
 

@@ -26,11 +26,11 @@ export function runPrinter(
       else print(`\n${[heading, ...userTable(users)].join("\n  ")}`);
       if (caveat) say(caveat);
     },
-    onEnd({ schema, rounds, privacy, baselines, saved: { out, report } }): void {
+    onEnd({ schema, rounds, converged, privacy, baselines, saved: { out, report } }): void {
       if (baselines) {
         ["", ...comparisonLines([baselines.benchmark, ...baselines.users])].forEach(say);
       }
-      if (json) printJson(schema, { rounds, privacy, baselines });
+      if (json) printJson(schema, { rounds, converged, privacy, baselines });
       else if (out ?? report) print("");
       if (out) say(`Saved the model of round ${rounds.length} to ${out}.`);
       if (report) say(`Saved the report to ${report}.`);

@@ -4,7 +4,8 @@
  * 1. The paper's measure, on columns of numbers.
  * 2. `gain`, the learners, categories, and the audit.
  * 3. Each side states its edition, a refusal has a code, users sign the brief, and a user with a
- *    privacy budget states its pace.
+ *    privacy budget states its pace. The welcome may hold a regimen, which older users ignore, and
+ *    `data-size` takes any learner.
  *
  * The rest of the library speaks the newest edition alone. What it sends to an older party, and what
  * it gets from one, is translated here.
@@ -98,6 +99,13 @@ const OLDER_REFUSALS = new Map<string, readonly [reason: string, code: RefusalCo
   // Edition 1 refuses `gain` by its name, or by a setting that only `gain` has.
   ["the setting measure must be cross-entropy, data-size or a Measure", LACKS_GAIN],
   ['the "register" message is malformed', LACKS_GAIN],
+  [
+    "the measure data-size stays with logistic regression: any other learner needs the measure gain",
+    [
+      "it runs a release that has data-size for logistic regression alone: have it upgrade, or serve with --measure gain",
+      "edition",
+    ],
+  ],
 ]);
 
 /** The reply of a user of this edition, as one of today's would have given it. */

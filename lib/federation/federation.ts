@@ -4,6 +4,7 @@ import { Abort, InputError } from "../errors.ts";
 import { learnerOf } from "../learning/built_in.ts";
 import { checkDataset } from "../learning/checks.ts";
 import type { Model } from "../learning/dataset.ts";
+import type { Regimen } from "../learning/regimen.ts";
 import { type LocalData, type Pace, Site } from "../learning/training.ts";
 import { type Random, randomFrom } from "../math/random.ts";
 import { medianPace } from "../privacy/yardstick.ts";
@@ -65,6 +66,8 @@ export interface FederationOptions extends Memory {
   readonly brief?: Uint8Array;
   /** A folder of the run's own for large uploads, which it empties after each round. By default they stay in memory. */
   readonly uploadFolder?: string;
+  /** Remote users must have been told it, in the brief. */
+  readonly regimen?: Regimen;
   readonly workers?: number;
   /** For experiments only. */
   readonly seed?: string | number;
@@ -144,6 +147,7 @@ export class Federation {
       exposure,
       brief: options.brief,
       uploadFolder: options.uploadFolder,
+      regimen: options.regimen,
       round: (options.completedRounds ?? 0) + 1,
     };
     // A crash may have left some.
@@ -168,6 +172,11 @@ export class Federation {
   /** Under `hardened`, those caught cheating. They take no further part. */
   get banned(): string[] {
     return this.#names.filter((_, user) => this.#admission.banned.has(user));
+  }
+
+  /** Whether any user has said at Setup that it adds noise. */
+  get hasBudgets(): boolean {
+    return this.#server.registrations.values().some(({ pace }) => pace !== undefined);
   }
 
   /** Those who sit out the coming round, for leaving proofs unfinished. */

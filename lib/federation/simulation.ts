@@ -4,6 +4,7 @@ import { InputError } from "../errors.ts";
 import { isOwn, learnerOf } from "../learning/built_in.ts";
 import { checkDataset } from "../learning/checks.ts";
 import type { Dataset, Model } from "../learning/dataset.ts";
+import type { Regimen } from "../learning/regimen.ts";
 import { randomFrom } from "../math/random.ts";
 import { checkBudget } from "../privacy/accountant.ts";
 import { rowLengthOf } from "../privacy/plan.ts";
@@ -41,7 +42,9 @@ export interface SimulationOptions {
   readonly onProgress?: (progress: Progress) => void;
 }
 
-export type AnySimulationOptions = Omit<SimulationOptions, keyof Parties> & Parties;
+export type AnySimulationOptions = Omit<SimulationOptions, keyof Parties> & Parties & {
+  readonly regimen?: Regimen;
+};
 
 /** A server and its users after Setup. They share nothing but encoded messages. */
 export interface Simulation extends Disposable {
@@ -96,7 +99,7 @@ export async function simulateFederation(
   options: AnySimulationOptions,
   host?: Host,
 ): Promise<Federation> {
-  const { users, seed } = options;
+  const { users, seed, regimen } = options;
   const settings = resolveSettings(options.settings);
   const measure = typeof settings.measure === "string" ? undefined : settings.measure;
   const learner = isOwn(settings.learner) ? settings.learner : undefined;
@@ -134,7 +137,7 @@ export async function simulateFederation(
       seed: userSeed(seed, user),
       data,
       privacy: privacy && { ...announced!, budget: checkBudget(privacy) },
-      options: { name, signingSecret: secrets[user], roster, minimums, measure, learner },
+      options: { name, signingSecret: secrets[user], roster, minimums, measure, learner, regimen },
     })));
     await federation.setup();
     return federation;

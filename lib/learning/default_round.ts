@@ -26,7 +26,11 @@ export function defaultRound(
   run: { readonly round: number; readonly users: number; readonly learner?: LearnerDescription },
 ): DefaultRound {
   const train = (data: Dataset): Model =>
-    trainByRegimen(start, data, { ...DEFAULT_LEARNING, ...run }, defaultRegimen(run.users));
+    trainByRegimen(start, data, {
+      ...DEFAULT_LEARNING,
+      ...run,
+      regimen: defaultRegimen(run.users),
+    });
   const own = { model: train(benchmark), samples: benchmark.rows.length };
   const least = leastRadiusIn(run.round);
   const yardstick = yardstickOf(learnerOf(run), start, benchmark, own.model, least);

@@ -8,35 +8,48 @@ import { isOwn, type LearnerDescription, learnerOf } from "./built_in.ts";
 import { type Dataset, type Model, subset } from "./dataset.ts";
 import { descend, type Objective } from "./descent.ts";
 import { layerLength } from "./layers.ts";
+import type { Learner, Schedule } from "./learner.ts";
 import { logisticObjective } from "./logistic.ts";
 import { minimise } from "./minimise.ts";
 import { networkObjective } from "./neural.ts";
 import { oneLayerObjective } from "./one_layer.ts";
-import type { Course } from "./training.ts";
 
 /** The server's choice, and the same for every party and round. */
 export interface Regimen {
   /** Whether a party minimises its loss on a tether, in place of the announced steps and rate. */
   readonly tethered: boolean;
-  /** Each party adds half this, times the sum of the squared weights, to its summed loss. */
+  /** Half this, times the sum of the squared weights, is added to the loss summed over all rows. */
   readonly penalty: number;
+  /** How many share the penalty, in equal parts. */
+  readonly parties: number;
   /** What a row of each class counts for; by default 1. */
   readonly classWeights?: readonly number[];
 }
 
-/** The penalty on the loss summed over all parties' rows. It is scikit-learn's default too. */
+/** What the run asks of a party's training. All of it is the server's choice. */
+export interface Course extends Schedule {
+  /** What is trained; logistic regression if it is absent. */
+  readonly learner?: LearnerDescription | Learner;
+  /** The round's number, from 1. */
+  readonly round: number;
+  /** Absent if the steps and the rate say it all. */
+  readonly regimen?: Regimen;
+}
+
+/** scikit-learn's default too: its `alpha` for a ridge regression, and 1/C for a classifier. */
 export const DEFAULT_PENALTY = 1;
+export const MAX_PENALTY = 1e6;
 
 /** The tether is long at first, to cover the distance, and then short, so that no party drifts. */
-const TETHER = { first: 200, fade: 0.8, last: 1 };
+const TETHER = { first: 200, fade: 0.8, last: 0.3 };
 /** The least radius, in roots of the tether. A step on a few hundred rows is about twice as long. */
 const LEAST_RADIUS = 0.05;
 /** The most passes over its rows that a party makes in a round. */
 export const PASSES = 20;
 
 /** The regimen of a run in which nothing was chosen. The users and the server share the penalty. */
-export function defaultRegimen(users: number, penalty: number = DEFAULT_PENALTY): Regimen {
-  return { tethered: true, penalty: penalty / (users + 1) };
+export function defaultRegimen(users: number): Regimen {
+  return { tethered: true, penalty: DEFAULT_PENALTY, parties: users + 1 };
 }
 
 /** τ. A move of length d costs a party d²/2τ, so it goes about as far as rate × steps = τ would. */
@@ -53,14 +66,22 @@ export function leastRadiusIn(round: number): number {
 export function balancedWeights({ labels }: Dataset, classes: number): number[] {
   const counts = new Array<number>(classes).fill(0);
   for (const label of labels) counts[label]++;
-  return counts.map((count) => Number((labels.length / classes / (count || 1)).toPrecision(2)));
+  return counts.map((count) => Number((labels.length / classes / count).toPrecision(2)));
 }
 
-/** For each parameter, whether the penalty applies to it. It spares the biases. */
-export function penalised(learner: LearnerDescription, model: Model, features: number): boolean[] {
+/** For each parameter, the penalty on the mean loss of a party with so many samples. Biases have none. */
+export function decaysOf(
+  learner: LearnerDescription,
+  { length }: Model,
+  { penalty, parties }: Regimen,
+  samples: number,
+): number[] {
   const hidden = learner.name === "network" ? learner.hidden : 0;
-  const split = hidden ? layerLength(features, hidden) : model.length;
-  return model.map((_, j) => (j < split ? j % (features + 1) : (j - split) % (hidden + 1)) > 0);
+  const outputs = "classes" in learner ? learner.classes ?? 1 : 1;
+  const split = hidden ? length - layerLength(hidden, outputs) : length;
+  const width = split / (hidden || outputs);
+  const isBias = (j: number): boolean => (j < split ? j % width : (j - split) % (hidden + 1)) === 0;
+  return Array.from({ length }, (_, j) => isBias(j) ? 0 : penalty / parties / samples);
 }
 
 function objectiveOf(learner: LearnerDescription): Objective {
@@ -80,19 +101,13 @@ function groupsOf(data: Dataset, { classWeights }: Regimen): { rows: Dataset; pa
 }
 
 /** One party's training in one round. Without a regimen, it is the learner's own. */
-export function trainByRegimen(
-  start: Model,
-  data: Dataset,
-  course: Course,
-  regimen: Regimen | undefined,
-): Model {
-  const { learner = { name: "logistic" } as const, round } = course;
+export function trainByRegimen(start: Model, data: Dataset, course: Course): Model {
+  const { learner = { name: "logistic" } as const, round, regimen } = course;
   if (!regimen || isOwn(learner) || learner.name === "outside") {
     return learnerOf(course).train(start, data, course);
   }
   const [objective, groups] = [objectiveOf(learner), groupsOf(data, regimen)];
-  const decays = penalised(learner, start, data.rows[0].length)
-    .map((applies) => applies ? regimen.penalty / data.rows.length : 0);
+  const decays = decaysOf(learner, start, regimen, data.rows.length);
   const pull = regimen.tethered ? 1 / tetherIn(round) : 0;
 
   function slopeAt(model: Float64Array): ReturnType<Objective> {

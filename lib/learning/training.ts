@@ -4,9 +4,11 @@
  *
  * @module
  */
-import { type LearnerDescription, learnerOf } from "./built_in.ts";
 import type { Dataset, Model } from "./dataset.ts";
-import type { Learner, Schedule } from "./learner.ts";
+import type { Schedule } from "./learner.ts";
+import { type Course, type Regimen, trainByRegimen } from "./regimen.ts";
+
+export type { Course };
 
 /** What one round of a party's training gave. */
 export interface Training {
@@ -14,14 +16,6 @@ export interface Training {
   readonly model: Model;
   /** How many samples the party says that it used. */
   readonly samples: number;
-}
-
-/** What the run asks of a party's training. All of it is the server's choice. */
-export interface Course extends Schedule {
-  /** What is trained; logistic regression if it is absent. */
-  readonly learner?: LearnerDescription | Learner;
-  /** The round's number, from 1. */
-  readonly round: number;
 }
 
 /** Trains from the model `start`. It may be random. To sit a round out, reject with `TrainingFailed`. */
@@ -53,16 +47,21 @@ export interface Introduction {
 
 /** The part of a run's settings that training needs. */
 export function courseOf(
-  { learner, steps, learningRate }: Omit<Course, "round">,
+  { learner, steps, learningRate, regimen }: Omit<Course, "round">,
   round: number,
 ): Course {
-  return { learner, steps, learningRate, round };
+  return { learner, steps, learningRate, round, ...regimen && { regimen } };
+}
+
+/** The server trains as the median user does, and one who adds noise takes plain steps. */
+export function regimenAt(regimen: Regimen | undefined, noise = 0): Regimen | undefined {
+  return regimen && noise > 0 ? { ...regimen, tethered: false } : regimen;
 }
 
 function trainingOn(data: Dataset): LocalTraining {
   return (start, course) =>
     Promise.resolve({
-      model: learnerOf(course).train(start, data, course),
+      model: trainByRegimen(start, data, course),
       samples: data.rows.length,
     });
 }

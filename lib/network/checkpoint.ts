@@ -73,15 +73,19 @@ const Content = v.object({
   })),
 });
 
-/** The number of rounds is left out, so that an unfinished run can be made longer or shorter. */
+/**
+ * `training` is whatever else shapes the rounds. Their number is left out, so that an unfinished run
+ * can be made longer or shorter.
+ */
 export function tiesOf(
   settings: Settings,
   roster: Roster,
   { schema, benchmark }: { readonly schema: Schema; readonly benchmark?: Dataset },
   firstModel?: Model,
+  training?: object,
 ): Ties {
   return {
-    settings: hashOf({ ...sentForm(settings), firstModel }),
+    settings: hashOf({ ...sentForm(settings), firstModel, training }),
     roster: rosterDigest(roster),
     benchmark: hashOf([versionOneSchema(schema) ?? schema, digestOf(benchmark ?? TRAINERS_TIE)]),
   };

@@ -34,6 +34,7 @@ export interface Agreement {
   readonly rounds: number | undefined;
   readonly maxAttempts: number;
   readonly benchmarkSamples: number;
+  readonly regimen?: Welcome["regimen"];
 }
 
 /** Room for every round twice, for a restart by each user who may be corrupt, and for bad luck. */

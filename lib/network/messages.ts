@@ -7,8 +7,10 @@
 import * as v from "valibot";
 import { schemaAsSent } from "../compat/wire.ts";
 import { digest } from "../crypto/hash.ts";
-import { type Schema, SCHEMA_FIELDS, schemaFault } from "../data/schema.ts";
+import { classesIn, type Schema, SCHEMA_FIELDS, schemaFault } from "../data/schema.ts";
 import { demand } from "../errors.ts";
+import { MAX_SAMPLES } from "../learning/limits.ts";
+import { MAX_PENALTY } from "../learning/regimen.ts";
 import { concatBytes } from "../math/bytes.ts";
 import { count } from "../wire/exchange.ts";
 
@@ -36,20 +38,32 @@ const GREETING = {
   edition: v.exactOptional(count),
   /** L, by which a user with a budget clips. From edition 3 on. */
   rowLength: v.exactOptional(v.pipe(finite, v.gtValue(0))),
+  /** How the built-in learners train. From edition 3 on: earlier users take the announced steps. */
+  regimen: v.exactOptional(v.strictObject({
+    tethered: v.boolean(),
+    penalty: v.pipe(finite, v.minValue(0), v.maxValue(MAX_PENALTY)),
+    parties: v.pipe(count, v.minValue(1)),
+    classWeights: v.exactOptional(list(v.pipe(finite, v.gtValue(0), v.maxValue(MAX_SAMPLES)))),
+  })),
 };
 const SCHEMA = { ...SCHEMA_FIELDS, label: v.string() };
 
 const Welcome = v.pipe(
   v.object({ ...GREETING, ...SCHEMA, schema: v.optional(v.strictObject(SCHEMA)) }),
-  v.transform(({ kind, rosterDigest, rounds, edition, rowLength, schema, ...plain }) => ({
+  v.transform(({ kind, rosterDigest, rounds, edition, rowLength, regimen, schema, ...plain }) => ({
     kind,
     rosterDigest,
     ...rounds !== undefined && { rounds },
     ...edition !== undefined && { edition },
     ...rowLength !== undefined && { rowLength },
+    ...regimen && { regimen },
     ...schema ?? plain,
   })),
   v.check((welcome) => schemaFault(welcome) === undefined),
+  v.check((welcome) => {
+    const weights = welcome.regimen?.classWeights;
+    return !weights || weights.length === classesIn(welcome);
+  }),
 );
 
 /** How the user is to read its table: a welcome, less what concerns the run. */

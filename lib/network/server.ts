@@ -19,6 +19,8 @@ export interface RemoteRound extends RoundResult {
   readonly costs: NetworkCosts;
 }
 
+const IGNORED_REGIMEN =
+  ". They also train by plain steps, with no penalty or class weights, which slows convergence";
 const NOT_CONNECTED = { status: "not connected", absence: { kind: "not connected" } } as const;
 
 /** The protocol's server, with its users behind sockets. */
@@ -126,7 +128,9 @@ export class RemoteServer {
       `warning: ${older.join(", ")} cannot sign the columns and scaling until upgraded, ` +
       (insisting.length > 0
         ? `and will be left out for the sake of ${insisting.join(", ")}, who joined with --strict`
-        : "so no user does in a round with them. Users are warned of that");
+        : `so no user does in a round with them. Users are warned of that${
+          this.#options.regimen ? IGNORED_REGIMEN : ""
+        }`);
     if (older.length > 0 && this.#options.brief && warning !== this.#warned) {
       this.#options.log(warning);
     }

@@ -85,7 +85,7 @@ export async function runRemoteUser(options: RemoteUserOptions): ReturnType<type
     `round ${invitation!.round}${consent.rounds === undefined ? "" : ` of ${consent.rounds}`}`;
 
   /** Comes before the user's own checks, and so before anything is encrypted or sent. */
-  function vet({ dialogue, body }: Frame): void {
+  function vet({ dialogue, body }: Frame, { regimen }: Welcome): void {
     // What fails this schema fails that of Setup too.
     const offer = dialogue === register.name ? v.safeParse(Offer, body) : undefined;
     if (offer?.success) {
@@ -93,7 +93,7 @@ export async function runRemoteUser(options: RemoteUserOptions): ReturnType<type
       if (agreement) return;
       const { rounds, maxAttempts } = consent;
       const { settings, benchmarkSamples } = offer.output;
-      options.onTerms?.(agreement = { settings, rounds, maxAttempts, benchmarkSamples });
+      options.onTerms?.(agreement = { settings, rounds, maxAttempts, benchmarkSamples, regimen });
     } else if (dialogue === advertise.name && invitation && consent.toAttempt(invitation)) {
       log(
         `warning: ${round()} is being repeated, and every attempt tells the server more ` +
@@ -135,6 +135,7 @@ export async function runRemoteUser(options: RemoteUserOptions): ReturnType<type
       signingSecret,
       site,
       brief: briefOf(welcome),
+      regimen: welcome.regimen,
       roster: roster.users,
       minimums,
       onFinished,
@@ -149,7 +150,7 @@ export async function runRemoteUser(options: RemoteUserOptions): ReturnType<type
     return wrap(async (request) => {
       try {
         frame = peekFrame(request);
-        if (frame) vet(frame);
+        if (frame) vet(frame, welcome);
       } catch (error) {
         if (!(error instanceof Refusal)) throw error;
         leave.abort(error);

@@ -12,6 +12,7 @@ import { MAX_SAMPLES } from "../learning/limits.ts";
 import { logisticGradient } from "../learning/logistic.ts";
 import { networkGradient } from "../learning/neural.ts";
 import { oneLayerGradient } from "../learning/one_layer.ts";
+import { decaysOf, type Regimen } from "../learning/regimen.ts";
 import { INTEGER_BITS } from "../math/fixed_point.ts";
 import type { Random } from "../math/random.ts";
 import { noisySum } from "./noisy_sum.ts";
@@ -56,23 +57,34 @@ function withinRange(value: number): number {
 /**
  * One round of gradient descent that is `round.rho`-zCDP: each step spends an equal part of that on
  * a noisy sum of the rows' gradients. There is no line search, which would read the exact loss.
- * `schedule` is the announced one, from which {@link planOf} derives the user's own.
+ * `schedule` is the announced one, from which {@link planOf} derives the user's own. Of a regimen
+ * it follows the class weights, which scale a row before it is clipped, and the penalty.
  */
 export function trainPrivately(
   learner: PrivateLearner,
   start: Model,
   { rows, labels }: Dataset,
-  schedule: Schedule,
+  schedule: Schedule & { readonly regimen?: Regimen },
   round: PrivateRound,
   random: Random,
 ): Model {
   const { steps, learningRate, clip } = planOf(learner, start.length, schedule, round);
   const [model, term] = [Float64Array.from(start, withinRange), new Float64Array(start.length)];
   const addRow = gradientOf(learner)(model, term);
-  const gradients = { rows: rows.length, term, write: (i: number) => addRow(rows[i], labels[i]) };
+  const { regimen } = schedule;
+  // A weight above 1 would be clipped away, so the whole loss is divided by the largest.
+  const heaviest = Math.max(...regimen?.classWeights ?? [1]);
+  const decays = regimen && decaysOf(learner, start, regimen, heaviest * round.samples);
+  function write(i: number): void {
+    addRow(rows[i], labels[i]);
+    const weight = (regimen?.classWeights?.[labels[i]] ?? heaviest) / heaviest;
+    if (weight < 1) { for (let j = 0; j < term.length; j++) term[j] *= weight; }
+  }
+  const gradients = { rows: rows.length, term, write };
   for (let step = 0; step < steps; step++) {
     noisySum(gradients, clip, round.rho / steps, random).forEach((sum, j) => {
-      model[j] = withinRange(model[j] - learningRate * sum / round.samples);
+      const stepped = model[j] - learningRate * sum / round.samples;
+      model[j] = withinRange(stepped / (1 + learningRate * (decays?.[j] ?? 0)));
     });
   }
   return Array.from(model);

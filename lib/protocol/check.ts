@@ -1,8 +1,8 @@
 import { sketcherOf } from "../carrier/lattice/carrier.ts";
 import { InputError, RunError } from "../errors.ts";
-import { learnerOf } from "../learning/built_in.ts";
 import type { Dataset, Model } from "../learning/dataset.ts";
-import { courseOf, type LocalData, Site, type Training } from "../learning/training.ts";
+import { type Regimen, trainByRegimen } from "../learning/regimen.ts";
+import { courseOf, type LocalData, regimenAt, Site, type Training } from "../learning/training.ts";
 import type { PlainParty } from "../weighting/weighting.ts";
 import { weightingOf } from "./measures.ts";
 import type { RoundResult } from "./report.ts";
@@ -52,14 +52,14 @@ export interface Parties {
   readonly users: readonly (Omit<UserData, "data"> & { readonly data: LocalData })[];
 }
 
-type AnyRoundInputs = Omit<RoundInputs, keyof Parties> & Parties;
+type AnyRoundInputs = Omit<RoundInputs, keyof Parties> & Parties & { readonly regimen?: Regimen };
 
 /** The largest distance of each kind of result from the plaintext reference. */
 export function errorsAgainstReference(
   result: RoundResult,
   inputs: AnyRoundInputs,
 ): Record<string, number> {
-  const { globalModel, trained } = inputs;
+  const { globalModel, trained, regimen } = inputs;
   const sketcher = result.sketchSeed
     ? sketcherOf(Uint8Array.fromHex(result.sketchSeed))
     : undefined;
@@ -73,7 +73,8 @@ export function errorsAgainstReference(
       if (!data || privacy) {
         throw new InputError("a trainer's or a private training cannot be redone: pass `trained`");
       }
-      const model = learnerOf(settings).train(globalModel, data, courseOf(settings, result.round));
+      const course = courseOf({ ...settings, regimen }, result.round);
+      const model = trainByRegimen(globalModel, data, course);
       return { model, samples: data.rows.length };
     };
     return { data, training: () => returned ?? again() };
@@ -91,6 +92,8 @@ export function errorsAgainstReference(
     weightsKept: result.weightsKept ?? false,
     noise: result.noise ?? 0,
     sketcher,
+    round: result.round,
+    regimen: regimenAt(regimen, result.noise),
     model: result.model,
   });
 }

@@ -10,6 +10,7 @@ import { termsOf, verifyClaims } from "../crypto/plaintext_proof.ts";
 import { PublicKey } from "../crypto/public_key.ts";
 import { proveZeros } from "../crypto/zero_proof.ts";
 import { Abort } from "../errors.ts";
+import { regimenAt } from "../learning/training.ts";
 import { sum } from "../math/integers.ts";
 import type { Random } from "../math/random.ts";
 import { settleDisputes } from "../secagg/disputes.ts";
@@ -79,6 +80,8 @@ export function* init(
     model,
     benchmark: site.data,
     noise: pace?.noise ?? 0,
+    round,
+    regimen: regimenAt(server.regimen, pace?.noise),
     train: () =>
       trainFor(
         server,

@@ -13,6 +13,7 @@ import type { EncryptedMeasure } from "../weighting/entropy/measure.ts";
 import { InputError } from "../errors.ts";
 import { lowestLoss } from "../learning/entropy.ts";
 import { byEntropy, type EntropySettings } from "../weighting/entropy/by_entropy.ts";
+import { bySize } from "../weighting/by_size.ts";
 import { byGain } from "../weighting/gain/by_gain.ts";
 import type { Weighting } from "../weighting/weighting.ts";
 import type { Settings } from "./settings.ts";
@@ -21,10 +22,18 @@ import { variantOf } from "./variants.ts";
 /** The measures that go by a name. */
 export const MEASURES = ["gain", "cross-entropy", "data-size"] as const;
 
+/** Whether users are weighed the paper's way. For logistic regression, `data-size` is a constant E. */
+export function givesEntropy(
+  { measure, learner }: { measure: unknown; learner?: unknown },
+): boolean {
+  return measure !== "gain" && learner === undefined;
+}
+
 export function weightingOf(settings: Settings): Weighting {
+  if (givesEntropy(settings)) return byEntropy(measureOf(settings), entropySettings(settings));
   return settings.measure === "gain"
     ? byGain(learnerOf(settings), settings.carrier === "lattice")
-    : byEntropy(measureOf(settings), entropySettings(settings));
+    : bySize(settings.maxUpdateNorm);
 }
 
 export function carrierOf({ carrier, keyBits }: Settings): Carrier {

@@ -8,6 +8,7 @@ import { PublicKey } from "../crypto/public_key.ts";
 import type { Candidate, Weight } from "../weighting/weighting.ts";
 import type { Dialogue } from "../wire/dialogue.ts";
 import type { Directing, RollCall } from "../wire/roll_call.ts";
+import type { Trained } from "./collectors/collector.ts";
 import type { AfterCompE } from "./comp_e.ts";
 import { weightingOf } from "./measures.ts";
 import type { User } from "./state.ts";
@@ -33,18 +34,19 @@ interface RevealInput {
 }
 
 /** The paper's score is the entropy, so that is its name on the wire under every measure. */
-export const revealScore: Dialogue<RevealInput, unknown, User, Judged> = {
-  name: "reveal entropy",
-  *server({ terms, n, samples, encryptedScore }, random) {
-    const [key, sizes] = [new PublicKey(n), sizesOf(terms, samples)];
-    const score = rerandomiser(key, 1, random)(encryptedScore);
-    return yield* weightingOf(terms.settings).askVerdict(key, score, sizes, random);
-  },
-  *user({ terms, key, site }, random) {
-    const sizes = sizesOf(terms, site.samples);
-    return { verdict: yield* weightingOf(terms.settings).answerVerdict(key, sizes, random) };
-  },
-};
+export const revealScore: Dialogue<RevealInput, unknown, User & Pick<Trained, "recount">, Judged> =
+  {
+    name: "reveal entropy",
+    *server({ terms, n, samples, encryptedScore }, random) {
+      const [key, sizes] = [new PublicKey(n), sizesOf(terms, samples)];
+      const score = rerandomiser(key, 1, random)(encryptedScore);
+      return yield* weightingOf(terms.settings).askVerdict(key, score, sizes, random);
+    },
+    *user({ terms, key, site, recount }, random) {
+      const sizes = sizesOf(terms, recount ?? site.samples);
+      return { verdict: yield* weightingOf(terms.settings).answerVerdict(key, sizes, random) };
+    },
+  };
 
 export function* pokE(roll: RollCall, state: AfterCompE): Directing<AfterPoKE> {
   yield* roll.enter("PoKE");

@@ -94,10 +94,10 @@ function checkMeasure(settings: Settings): void {
     if (settings.carrier === "lattice") {
       throw new InputError("the lattice carrier needs the measure gain, which can score a sketch");
     }
-    if (settings.learner === undefined) return;
+    if (settings.learner === undefined || measure === "data-size") return;
     throw new InputError(
       `the measure ${sentForm(settings).measure} stays with logistic regression: ` +
-        "any other learner needs the measure gain",
+        "any other learner needs the measure gain or data-size",
     );
   }
   if (!variantOf(settings).provesNorm) {

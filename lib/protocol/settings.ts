@@ -18,7 +18,7 @@ export interface Settings extends LearningSettings, GraphSettings {
    * others give an E: the paper's mutual cross-entropy, a constant (FedAvg), or one of your own.
    */
   readonly measure: "gain" | "cross-entropy" | "data-size" | Measure;
-  /** What is trained: logistic regression by default. Any other learner implies `gain`. */
+  /** What is trained: logistic regression by default. Any other needs `gain`, its default, or `data-size`. */
   readonly learner?: LearnerDescription | Learner;
   /**
    * How updates travel. `paillier` is exact, and takes up to 100,000 parameters. `lattice` takes 30

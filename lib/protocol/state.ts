@@ -7,6 +7,7 @@ import type { SecretKey } from "../crypto/secret_key.ts";
 import {
   courseOf,
   type Pace,
+  regimenAt,
   type Site,
   type Training,
   TrainingFailed,
@@ -14,6 +15,7 @@ import {
 import type { Measure } from "../weighting/entropy/linear.ts";
 import type { Model } from "../learning/dataset.ts";
 import type { Learner } from "../learning/learner.ts";
+import type { Regimen } from "../learning/regimen.ts";
 import type { Member, Minimums, Rules } from "../secagg/rules.ts";
 import { wait, type Waiting } from "../wire/waiting.ts";
 import type { Exposure } from "./exposure.ts";
@@ -28,6 +30,8 @@ export interface Newcomer extends Omit<Member, "rules"> {
   readonly measure: Measure | undefined;
   /** Likewise a learner. */
   readonly learner: Learner | undefined;
+  /** As the brief has it. */
+  readonly regimen?: Regimen;
 }
 
 /** What Setup adds to a user's state. */
@@ -63,6 +67,7 @@ export interface Server {
   readonly exposure: Exposure;
   /** The digest of what users were told before Setup, if they are to sign it. */
   readonly brief?: Uint8Array;
+  readonly regimen?: Regimen;
   /** The median user's in the coming round, if users with a budget make it other than announced. */
   readonly pace?: Pace;
   /** Where large uploads wait for their weights. Without it they are kept in memory. */
@@ -73,13 +78,14 @@ export interface Server {
 
 /** A party's training in a round. If it fails, `giveUp` is thrown in place of the private cause. */
 export function* trainFor(
-  { site, terms, pace }: Pick<Server, "site" | "terms" | "pace">,
+  { site, terms, pace, regimen }: Pick<Server, "site" | "terms" | "pace" | "regimen">,
   model: Model,
   round: number,
   giveUp: () => Error,
 ): Waiting<Training> {
+  const course = { ...terms.settings, ...pace, regimen: regimenAt(regimen, pace?.noise) };
   try {
-    return yield* wait(() => site.train(model, courseOf({ ...terms.settings, ...pace }, round)));
+    return yield* wait(() => site.train(model, courseOf(course, round)));
   } catch (error) {
     throw error instanceof TrainingFailed ? giveUp() : error;
   }

@@ -59,8 +59,8 @@ export function sizesOf({ features, benchmarkSamples }: Terms, samples: number):
 }
 
 /**
- * Whether users may state their number of samples anew in each round. A learner implies `gain`,
- * where no upload of Setup depends on that number, and it is only ever the user's word.
+ * Whether users may state their number of samples anew in each round. With a learner, no upload
+ * of Setup depends on that number, and it is only ever the user's word.
  */
 export function takesRecounts({ settings }: Terms): boolean {
   return settings.learner !== undefined;

@@ -8,6 +8,7 @@ import type { Site } from "../learning/training.ts";
 import type { Measure } from "../weighting/entropy/linear.ts";
 import { InputError } from "../errors.ts";
 import type { Learner } from "../learning/learner.ts";
+import type { Regimen } from "../learning/regimen.ts";
 import { equalBytes } from "../math/bytes.ts";
 import { type Random, systemRandom } from "../math/random.ts";
 import { confirm, endorse } from "../secagg/confirmation.ts";
@@ -51,6 +52,7 @@ export interface UserOptions extends Listeners<object> {
   readonly brief?: Uint8Array;
   readonly measure?: Measure;
   readonly learner?: Learner;
+  readonly regimen?: Regimen;
   readonly random?: Random;
 }
 
@@ -69,7 +71,7 @@ export function userScript(
 }
 
 export function newcomer(options: UserOptions): Newcomer {
-  const { name, site, roster, minimums, brief, measure, learner } = options;
+  const { name, site, roster, minimums, brief, measure, learner, regimen } = options;
   const index = roster.findIndex((entry) => entry.name === name);
   const identity = signingKeys(options.signingSecret);
   if (index < 0 || !equalBytes(identity.public, roster[index].signingKey)) {
@@ -86,6 +88,7 @@ export function newcomer(options: UserOptions): Newcomer {
     brief,
     measure,
     learner,
+    regimen,
   };
 }
 

@@ -5,6 +5,8 @@
  */
 import { abort } from "../errors.ts";
 import type { Model } from "../learning/dataset.ts";
+import { withBenchmark } from "../learning/pooling.ts";
+import { regimenAt } from "../learning/training.ts";
 import { inFixedRange } from "../math/fixed_point.ts";
 import { sum } from "../math/integers.ts";
 import { recoverSum } from "../secagg/recovery.ts";
@@ -32,5 +34,13 @@ export function* wAgg(roll: RollCall, state: AfterPoKM): Directing<AfterWAgg> {
   const aggregate = yield* state.open(unmasked, omegas);
   if (!inFixedRange(aggregate)) abort("spoiled", OUT_OF_RANGE);
   yield* auditAggregate(roll, state, aggregate);
-  return { ...state, totalOmega: sum(omegas.values()), aggregate };
+  return { ...state, totalOmega: sum(omegas.values()), aggregate: pooled(state, aggregate) };
+}
+
+/** In a tethered round the benchmark's rows count too, if the weighting had the server train on them. */
+function pooled(state: AfterPoKM, aggregate: Model): Model {
+  const { regimen, pace, site, model, registrations, maskedModels } = state;
+  const own = regimenAt(regimen, pace?.noise)?.tethered && site.trainedFrom(model);
+  const counts = Array.from(maskedModels.keys(), (user) => registrations.get(user)!.samples);
+  return own ? withBenchmark(aggregate, counts, own) : aggregate;
 }

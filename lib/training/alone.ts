@@ -1,11 +1,14 @@
 import { learnerOf } from "../learning/built_in.ts";
 import type { Dataset, Model } from "../learning/dataset.ts";
 import { convergentRate, LOGISTIC_BEND } from "../learning/rate.ts";
+import { PASSES, type Regimen, trainByRegimen } from "../learning/regimen.ts";
 import { norm } from "../learning/vectors.ts";
 import type { Settings } from "../protocol/settings.ts";
 
 /** The part of a run's settings that says what is trained, and how. */
-export type Recipe = Pick<Settings, "learner" | "steps" | "learningRate">;
+export type Recipe = Pick<Settings, "learner" | "steps" | "learningRate"> & {
+  readonly regimen?: Regimen;
+};
 
 /** Training has converged once the mean gradient of a round's steps is shorter than this. */
 const FLAT = 1e-3;
@@ -23,7 +26,9 @@ export function trainAlone(
   recipe: Recipe,
   { rounds, parties }: { readonly rounds: number; readonly parties: number },
 ): { model: Model; converged: boolean } {
-  const [learner, { steps }] = [learnerOf(recipe), recipe];
+  // Alone, a party bears the whole penalty, and has nobody to drift from: its tether stays long.
+  const regimen = recipe.regimen && { ...recipe.regimen, parties: 1 };
+  const [learner, steps] = [learnerOf(recipe), regimen?.tethered ? PASSES : recipe.steps];
   // The run's rate suits the benchmark. The other learners lower one that is too high by themselves.
   const learningRate = learner.name === "logistic"
     ? Math.min(recipe.learningRate, convergentRate(data.rows, LOGISTIC_BEND))
@@ -32,7 +37,7 @@ export function trainAlone(
   const affordable = Math.min(MOST_STEPS, MOST_WORK / parties / data.rows.length / model.length);
   for (let round = 0; round < Math.max(rounds, affordable / steps); round++) {
     const start = model;
-    model = learner.train(start, data, { ...recipe, learningRate });
+    model = trainByRegimen(start, data, { ...recipe, learningRate, regimen, round: 1 });
     const moved = norm(model.map((value, j) => value - start[j]));
     if (moved < FLAT * steps * learningRate) return { model, converged: true };
   }

@@ -9,6 +9,7 @@ import { type Task, TASKS } from "../data/table/targets.ts";
 import { InputError } from "../errors.ts";
 import type { Schedule } from "../learning/learner.ts";
 import { MAX_HIDDEN, MAX_SAMPLES } from "../learning/limits.ts";
+import { DEFAULT_PENALTY } from "../learning/regimen.ts";
 import { DEFAULT_LEARNING, type LearningSettings } from "../learning/settings.ts";
 import { MAX_ROUNDS } from "../network/messages.ts";
 import { DEFAULT_DELTA } from "../privacy/accountant.ts";
@@ -18,8 +19,12 @@ import { MIN_USERS } from "../secagg/rules.ts";
 
 /** What holds where an option is left out. */
 export interface Defaults extends Pick<LearningSettings, "alpha" | "loss" | "reduction"> {
-  /** Rounds in a run. */
+  /** Rounds in a run with chosen steps or rate, with an entropy, or in `train` with a budget. */
   readonly rounds: number;
+  /** Any other run stops once it has converged, or after this many. */
+  readonly mostRounds: number;
+  /** On the squared weights of a built-in learner, in a run that is made to converge. */
+  readonly penalty: number;
   /** The protocol. */
   readonly protocol: Settings["protocol"];
   /** What weights rest on. */
@@ -54,6 +59,8 @@ const DEPLOYED_KEY_BITS = 2048;
 /** The defaults of `train`, `predict`, `serve` and `join`, as functions and as commands. */
 export const DEFAULTS: Defaults = {
   rounds: 5,
+  mostRounds: 30,
+  penalty: DEFAULT_PENALTY,
   protocol: "hardened",
   measure: "gain",
   hidden: 16,
@@ -84,6 +91,7 @@ export const DEFAULTS: Defaults = {
 export const CHOICES: {
   readonly task: readonly Task[];
   readonly learner: readonly ("logistic" | "softmax" | "linear" | "network")[];
+  readonly classWeight: readonly "balanced"[];
   readonly missing: readonly NonNullable<TableOptions["missing"]>[];
   readonly decimal: readonly NonNullable<TableOptions["decimal"]>[];
   readonly measure: readonly Extract<Settings["measure"], string>[];
@@ -92,6 +100,7 @@ export const CHOICES: {
 } = {
   task: TASKS,
   learner: ["logistic", "softmax", "linear", "network"],
+  classWeight: ["balanced"],
   missing: ["error", "drop", "mean"],
   decimal: ["point", "comma"],
   measure: MEASURES,

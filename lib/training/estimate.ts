@@ -1,13 +1,14 @@
 import { parametersIn } from "../data/schema.ts";
 import { InputError } from "../errors.ts";
+import { PASSES } from "../learning/regimen.ts";
 import { Site } from "../learning/training.ts";
 import { activeBackend } from "../math/backends/choice.ts";
 import { modPow } from "../math/modular.ts";
 import { checkSizes, goesBySamples } from "../protocol/inputs.ts";
 import { weightingOf } from "../protocol/measures.ts";
-import type { Settings } from "../protocol/settings.ts";
 import { shapeOf } from "../secagg/rules.ts";
 import type { Inputs } from "./inputs.ts";
+import type { RunPlan } from "./plan.ts";
 
 /** The server keeps every user's Setup upload in memory. */
 const MAX_UPLOAD_BYTES = 4e9;
@@ -39,7 +40,7 @@ function exponentiationMs(keyBits: number): number {
  */
 export function estimateRun(
   { server, users }: Inputs,
-  settings: Settings,
+  { settings, regimen }: RunPlan,
   threads: number,
 ): Estimate {
   const [features, benchmarkSamples] = [
@@ -52,12 +53,13 @@ export function estimateRun(
   const batched = activeBackend().scalar ? 1 / VECTOR_SPEED_UP : 1;
   // `paper` takes long powers for each parameter, and `hardened` only products.
   const eachParameter = settings.protocol === "paper" ? 3 : 0.25;
+  const steps = regimen?.tethered ? PASSES : settings.steps;
   const costs = users.map(({ name, data }) => {
     const sizes = { features, samples: new Site(data).samples, benchmarkSamples };
     checkSizes(settings, sizes, name);
     const upload = weightingOf(settings).uploadLength(sizes);
     const entropy = bySamples ? 2.4 * sizes.samples + 0.035 * upload + 1.3 * benchmarkSamples : 0;
-    const training = 4e-6 * settings.steps * sizes.samples * (parameters - 1);
+    const training = 4e-6 * steps * sizes.samples * (parameters - 1);
     return {
       upload,
       setup: 20 + batched * 0.14 * upload,

@@ -200,7 +200,7 @@ async function runUser(options: JoinOptions, log: Log): Promise<Model> {
     const { schema } = ending;
     // A user who is only handed the finished model hears no settings.
     const settings = agreed?.settings ?? settingsFor({}, {}, { schema: { label: "", ...schema } });
-    const recipe = { ...settings, learner: schema.learner };
+    const recipe = { ...settings, learner: schema.learner, regimen: welcome.regimen };
     // A fault in the held-out rows must not cost the user its model.
     const test = await heldOut(schema).catch((error) => void (unread = error));
     judged = test && record.judge({ name, data: own.data!, test }, { ...ending, recipe });

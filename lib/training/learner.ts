@@ -80,6 +80,8 @@ export async function startOf(
       "test",
       "steps",
       "learningRate",
+      "penalty",
+      "classWeight",
       ...BENCHMARK_OPTIONS,
     ];
     refuseOptions({ ...options.settings, ...options }, idle, "with --trainer");
@@ -119,11 +121,16 @@ export async function startOf(
   };
 }
 
+/** The most rounds that a run of this model can have. */
+export function keepableRounds(schema: Schema): number {
+  return Math.floor(MAX_KEPT_NUMBERS / parametersIn(schema));
+}
+
 /** Adds the learner to the schema, and refuses more rounds of it than can be kept. */
 export function withLearner(read: ServerData, options: RunOptions): ServerData {
   const server = addLearner(read, options);
   const parameters = parametersIn(server.schema);
-  const most = Math.floor(MAX_KEPT_NUMBERS / parameters);
+  const most = keepableRounds(server.schema);
   if ((options.rounds ?? DEFAULTS.rounds) <= most) return server;
   throw new InputError(
     `with ${parameters} parameters a run has at most ${most} rounds: go on from its model with --init`,

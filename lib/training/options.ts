@@ -27,8 +27,15 @@ export interface RunProgress extends Progress {
 /** What is trained, how, and where the results go. */
 export interface RunOptions
   extends LogOptions, TrainerOptions, Omit<TableOptions, "offered" | "onNotice"> {
-  /** How many rounds the run has; 5 by default. */
+  /**
+   * How many rounds the run has. By default it stops once it has converged, or after 30. But it has
+   * 5 with chosen steps or rate, with an entropy, or in `train` with a budget.
+   */
   readonly rounds?: number;
+  /** On the squared weights, as scikit-learn's 1/C. By default 1, but 0 where `rounds` defaults to 5. */
+  readonly penalty?: number;
+  /** Weighs rows so that each class of the benchmark counts alike. */
+  readonly classWeight?: "balanced";
   /** What the label is. By default it is inferred from its values. */
   readonly task?: Task;
   /** The kind of model. By default logistic, softmax or linear regression, by the task. */
@@ -58,6 +65,8 @@ export interface RunOptions
 export interface RunBeginning {
   /** Sentences on the task, the model, the terms, and the rows on which it is scored. */
   readonly description: readonly string[];
+  /** The most rounds that it has. */
+  readonly rounds: number;
   /** How many rounds a resumed run has behind it. */
   readonly roundsDone: number;
   /** In `train`, roughly how long the run will take, besides the time of any trainers. */
@@ -86,6 +95,8 @@ export interface RunEnding {
   readonly privacy?: Budget;
   /** In `train` with held-out rows, the last model beside those that each party trains alone. */
   readonly baselines?: Baselines;
+  /** Whether the model had stopped changing. Absent after a failure. */
+  readonly converged?: boolean;
   /** Why the run ended early, if it did. */
   readonly failure?: string;
   /** The files that now hold the last model and the page. */

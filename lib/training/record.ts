@@ -32,6 +32,7 @@ import type { Tables } from "./inputs.ts";
 import { describeLearner, isOutside } from "./learner.ts";
 import { gapRule, saveModel } from "./model_file.ts";
 import type { RunBeginning, RunOptions } from "./options.ts";
+import type { RunPlan } from "./plan.ts";
 import type { ServerData } from "./samples.ts";
 import { risingLoss, scoresOf } from "./scores.ts";
 import { TrainerCalls } from "./trainer_calls.ts";
@@ -91,6 +92,8 @@ export class Recorder {
   readonly cautions: Cautions;
   readonly schema: Schema;
   readonly rounds: RoundRecord[];
+  readonly settings: Settings;
+  converged?: boolean;
   /** The budget that every user has, if they do. */
   privacy?: Budget;
   /** The calls of this machine's trainers. */
@@ -106,13 +109,14 @@ export class Recorder {
   /** `earlier` are the rounds of a resumed run. They are kept, but the caller is not told again. */
   constructor(
     private readonly server: ServerData,
-    private readonly settings: Settings,
+    private readonly plan: RunPlan,
     private readonly options: RunOptions,
     private readonly out: string | undefined,
     private readonly log: Log,
     earlier: readonly (RoundSummary & { readonly costs?: Costs })[] = [],
   ) {
-    this.cautions = new Cautions(settings, log);
+    this.settings = plan.settings;
+    this.cautions = new Cautions(plan.settings, log);
     this.schema = server.schema;
     this.rounds = earlier.map(({ users, model, costs = null }) => (
       { users, model, metrics: this.#scoresOf(model)?.metrics ?? null, costs }
@@ -122,7 +126,7 @@ export class Recorder {
   begin(users: number, more: Pick<RunBeginning, "estimateMs" | "checkpoint">): void {
     const { privacy, options: { trainer } } = this;
     const description = this.#description = [
-      ...describeRun(this.server, this.settings, users),
+      ...describeRun(this.server, this.plan, users),
       ...privacy
         ? [
           `Each user spends a privacy budget of ${budgetInWords(privacy)}${
@@ -131,7 +135,12 @@ export class Recorder {
         ]
         : [],
     ];
-    this.options.onBegin?.({ description, roundsDone: this.rounds.length, ...more });
+    this.options.onBegin?.({
+      description,
+      rounds: this.plan.rounds,
+      roundsDone: this.rounds.length,
+      ...more,
+    });
     const { benchmark } = this.server;
     if (benchmark) this.cautions.check(lopsidedClasses, benchmark, "the benchmark");
     this.cautions.check(smallRound, users);
@@ -146,7 +155,8 @@ export class Recorder {
     const caveat = this.#caveat;
     this.#caveat = undefined;
     await this.options.onRound?.({ ...round, costs, metrics, scoreLine: scores?.line, caveat });
-    if (scores) this.#watchLoss(scores.loss);
+    // A tether has no rate to lower, and its first rounds overshoot by design.
+    if (scores && !this.plan.regimen?.tethered) this.#watchLoss(scores.loss);
     this.cautions.check(dominantUser, users);
     this.cautions.check(smallRound, round.sets.U6.length);
     await this.#saveModel();
@@ -159,7 +169,11 @@ export class Recorder {
   /** After the last round, trains each party alone, if there are held-out rows to compare on. */
   compare(tables: Tables): void {
     const models = this.rounds.map(({ model }) => model);
-    const found = baselinesOf(tables, { schema: this.schema, recipe: this.settings, models });
+    const found = baselinesOf(tables, {
+      schema: this.schema,
+      recipe: { ...this.settings, regimen: this.plan.regimen },
+      models,
+    });
     [this.baselines, this.#benchmarkModel] = [found?.baselines, found?.benchmarkModel];
     if (!found || !this.privacy) return;
     this.log(
@@ -174,8 +188,8 @@ export class Recorder {
       saved.out = await this.#saveModel();
       saved.report = await this.#savePage({ failure });
     } finally {
-      const { schema, rounds, privacy, baselines } = this;
-      this.options.onEnd?.({ schema, rounds, privacy, baselines, failure, saved });
+      const { schema, rounds, privacy, baselines, converged } = this;
+      this.options.onEnd?.({ schema, rounds, privacy, baselines, converged, failure, saved });
     }
   }
 
@@ -215,22 +229,28 @@ export class Recorder {
 
 function describeRun(
   { schema, benchmark, scoring }: ServerData,
-  settings: Settings,
+  { settings, regimen, rounds, stops }: RunPlan,
   users: number,
 ): string[] {
   const { measure, protocol, keyBits, learningRate } = sentForm(settings);
   const { features, label, labels, learner } = schema;
   const size = counted(parametersIn(schema), "parameter");
   const terms = `${protocol} protocol, ${keyBits}-bit keys, weights by ${measure}`;
+  const length = stops ? [`The run stops once it has converged, or after ${rounds} rounds.`] : [];
   if (!benchmark || !scoring) {
-    return [`Each party's trainer trains ${size}: ${users} users, ${terms}.`];
+    return [`Each party's trainer trains ${size}: ${users} users, ${terms}.`, ...length];
   }
   return [
     `Predicting ${quote(label)} from ${counted(features.length, "feature")}: ${users} users, ` +
     `${counted(benchmark.rows.length, "benchmark row")}, ${terms}.`,
     learner && `The model is ${describeLearner(learner)}, with ${size}.`,
     labels && `In ${quote(label)}, ${describeLabels(labels)}.`,
-    !learner && learningRate !== DEFAULTS.logistic.learningRate &&
+    regimen?.classWeights &&
+    `The classes' rows count ${
+      regimen.classWeights.join(" : ")
+    }, so probabilities are those of equally common classes.`,
+    ...length,
+    !learner && !regimen?.tethered && learningRate !== DEFAULTS.logistic.learningRate &&
     `The learning rate is ${learningRate}.`,
     `Scores are on the ${counted(scoring.data.rows.length, "row")} of ${scoring.description}.`,
   ].filter((sentence) => typeof sentence === "string");

@@ -5,7 +5,6 @@
  */
 import { dirname, join } from "node:path";
 import { readmit } from "../federation/memory.ts";
-import type { Settings } from "../protocol/settings.ts";
 import { Abort, InputError, RunError } from "../errors.ts";
 import { summaryOf } from "../protocol/report.ts";
 import {
@@ -20,10 +19,10 @@ import {
 import { Hub, type HubOptions, welcomeOf } from "../network/hub.ts";
 import { asReceived, briefOf, type Outcome } from "../network/messages.ts";
 import { type RemoteRound, RemoteServer, type RemoteServerOptions } from "../network/server.ts";
+import type { Finish, RunPlan } from "./plan.ts";
 
 export interface ResumableOptions extends RemoteServerOptions {
-  /** How many rounds the run has in all, earlier ones included. */
-  readonly rounds: number;
+  readonly finish: Finish;
   readonly acceptExposure?: boolean;
   /** Users whose pause ends now. */
   readonly readmit?: readonly string[];
@@ -31,8 +30,8 @@ export interface ResumableOptions extends RemoteServerOptions {
   readonly checkpoint: { readonly path: string; readonly ties: Ties; readonly saved: Checkpoint };
   onListening(url: string): void;
   onRound(round: RemoteRound): Promise<void>;
-  /** Awaited before users are told that the run is over, with the cause if it aborted. */
-  onEnd(failure?: string): Promise<void>;
+  /** Awaited before users are told that the run is over, with the cause if it failed. */
+  onEnd(ending: { readonly failure?: string; readonly converged?: boolean }): Promise<void>;
 }
 
 /**
@@ -41,27 +40,27 @@ export interface ResumableOptions extends RemoteServerOptions {
  * the defaults have changed since.
  */
 export async function findRun(
-  candidates: readonly Settings[],
-  tiesFor: (settings: Settings) => Ties,
+  candidates: readonly RunPlan[],
+  tiesFor: (plan: RunPlan) => Ties,
   { identity, checkpoint, resend }: {
     readonly identity: unknown;
     readonly checkpoint?: string;
     readonly resend?: readonly string[];
   },
-): Promise<{ settings: Settings; checkpoint: ResumableOptions["checkpoint"] }> {
+): Promise<{ plan: RunPlan; checkpoint: ResumableOptions["checkpoint"] }> {
   if (checkpoint === undefined && typeof identity !== "string") {
     throw new InputError("the server needs a --checkpoint file, unless its key is in a file");
   }
-  const runs = candidates.map((settings) => {
-    const ties = tiesFor(settings);
+  const runs = candidates.map((plan) => {
+    const ties = tiesFor(plan);
     const running = checkpoint ?? join(dirname(identity as string), checkpointName(ties));
-    return { settings, ties, path: resend?.length ? finishedPath(running) : running };
+    return { plan, ties, path: resend?.length ? finishedPath(running) : running };
   });
   const found = new Map<string, Ties | undefined>();
   for (const path of new Set(runs.map(({ path }) => path))) found.set(path, await tiesIn(path));
-  const { settings, ties, path } =
+  const { plan, ties, path } =
     runs.find(({ path, ties }) => found.get(path)?.settings === ties.settings) ?? runs[0];
-  return { settings, checkpoint: { path, ties, saved: await loadCheckpoint(path, ties) } };
+  return { plan, checkpoint: { path, ties, saved: await loadCheckpoint(path, ties) } };
 }
 
 /** Resolves once every round is done. After an abort, the same options resume from the checkpoint. */
@@ -70,7 +69,8 @@ export async function runResumably(options: ResumableOptions): Promise<void> {
   const rounds = [...earlier];
   const save = (): Promise<void> =>
     saveCheckpoint(path, ties, { ...server.federation.saved, rounds });
-  const schema = { ...options.schema, rounds: options.rounds };
+  const { finish } = options;
+  const schema = { ...options.schema, rounds: finish.plan.rounds };
   const server = await RemoteServer.open({
     ...options,
     ...readmit(memory, options.readmit ?? []),
@@ -83,8 +83,8 @@ export async function runResumably(options: ResumableOptions): Promise<void> {
   options.onListening(server.url);
 
   /** Users get the model even if the server cannot save its own copy. */
-  async function end(failure?: string): Promise<string[]> {
-    const ending = options.onEnd(failure);
+  async function end(failure?: string, converged?: boolean): Promise<string[]> {
+    const ending = options.onEnd({ failure, converged });
     await ending.catch(() => {});
     const served = await server.close({ rounds: rounds.length, failure });
     await ending;
@@ -93,7 +93,7 @@ export async function runResumably(options: ResumableOptions): Promise<void> {
 
   try {
     await server.gather();
-    while (rounds.length < options.rounds) {
+    while (!finish.isReached(rounds, server.federation.hasBudgets)) {
       const round = await server.round({ acceptExposure: options.acceptExposure });
       rounds.push({ ...summaryOf(round), costs: round.costs });
       await save();
@@ -117,7 +117,16 @@ export async function runResumably(options: ResumableOptions): Promise<void> {
       ].filter(Boolean).join(". "),
     );
   }
-  const served = await end();
+  let converged: boolean;
+  try {
+    converged = finish.conclude(rounds, options.log, server.federation.hasBudgets);
+  } catch (error) {
+    // A model that never moved is nothing to resume from.
+    await Deno.remove(path).catch(() => {});
+    await end((error as Error).message);
+    throw error;
+  }
+  const served = await end(undefined, converged);
   // Under its new name it no longer resumes, and still holds the model for whoever lacks it.
   await Deno.rename(path, finishedPath(path)).catch(() => options.log(`could not rename ${path}`));
   const absent = options.roster.users.map(({ name }) => name).filter((name) =>

@@ -21,6 +21,7 @@ import { checkOptions, checkWhole, DEFAULTS, refuseOptions } from "./defaults.ts
 import { startOf, withLearner } from "./learner.ts";
 import type { RunOptions } from "./options.ts";
 import { loadParty, type PartyOptions } from "./party.ts";
+import { Finish, planFor, type RunPlan, scheduledPlan } from "./plan.ts";
 import { checkPage } from "../report/training/mod.ts";
 import { checkOutput, Recorder } from "./record.ts";
 import { findRun, resend, runResumably } from "./resumable.ts";
@@ -138,7 +139,13 @@ function spareModelPath(checkpoint: string, extension: string): string {
 }
 
 /** Says where a resumed run's settings differ from those that a new run would have. */
-function logKept(kept: Settings, usual: Settings, log: Log): void {
+function logKept(keptPlan: RunPlan, usualPlan: RunPlan, log: Log): void {
+  const [kept, usual] = [keptPlan.settings, usualPlan.settings];
+  if (usualPlan.converges && !keptPlan.converges) {
+    log(
+      `this run began under an earlier release, and keeps its schedule of ${keptPlan.rounds} rounds`,
+    );
+  }
   const flags = {
     measure: "--measure",
     graph: "--graph",
@@ -157,7 +164,7 @@ function logKept(kept: Settings, usual: Settings, log: Log): void {
 }
 
 async function runServer(options: ServerOptions, log: Log): Promise<Model> {
-  const { benchmark, test, init, settings: given = {}, rounds = DEFAULTS.rounds } = options;
+  const { benchmark, test, init, settings: given = {} } = options;
   const { host = DEFAULTS.serve.host, minUsers = DEFAULTS.serve.minUsers } = options;
   const { port = 0, timeoutMs = DEFAULTS.serve.timeoutMs, waitMs = timeoutMs } = options;
   checkOptions(options);
@@ -172,25 +179,33 @@ async function runServer(options: ServerOptions, log: Log): Promise<Model> {
   const calls = new TrainerCalls();
   const ownData = data.benchmark ?? trainerOn(benchmark, calls.watch(options), "server", log);
 
-  const usual = settingsFor(chosen, options, data);
-  const { settings, checkpoint } = await findRun(
-    [
-      usual,
-      ...earlierCommandSettings(
-        given,
-        (changes) => settingsFor({ ...chosen, ...changes }, options, data),
-      ),
-      ...options.asCommand ? [] : earlierFunctionSettings(given, data.schema.learner),
-    ],
-    (settings) => tiesOf(settings, roster, data, model),
+  const usual = planFor(settingsFor(chosen, options, data), options, {
+    server: data,
+    users: roster.users.length,
+  });
+  // No earlier release had a penalty or class weights, or ran until it had converged.
+  const released = (options.penalty ?? options.classWeight) !== undefined ? [] : [
+    usual.settings,
+    ...earlierCommandSettings(
+      given,
+      (changes) => settingsFor({ ...chosen, ...changes }, options, data),
+    ),
+    ...options.asCommand ? [] : earlierFunctionSettings(given, data.schema.learner),
+  ];
+  const { plan, checkpoint } = await findRun(
+    [usual, ...released.map((settings) => scheduledPlan(settings, options))],
+    ({ settings, regimen, converges }) =>
+      tiesOf(settings, roster, data, model, regimen ?? (converges ? { converges } : undefined)),
     options,
   );
+  const { settings, regimen, rounds } = plan;
   const { path, saved: { rounds: earlier } } = checkpoint;
   const hub = {
     ...{ identity, roster, host, port, timeoutMs, waitMs, log },
     schema: {
       ...data.schema,
       ...data.benchmark && { rowLength: rowLengthOf(data.benchmark.rows) },
+      ...regimen && { regimen },
     },
     onListening(url: string): void {
       options.onListening?.(url);
@@ -226,23 +241,27 @@ async function runServer(options: ServerOptions, log: Log): Promise<Model> {
   await checkPage(options.report, [out, path, finishedPath(path)]);
   noticeMeasure(chosen, settings, log);
 
-  const recorder = new Recorder(data, settings, options, out, log, earlier);
+  const recorder = new Recorder(data, plan, options, out, log, earlier);
   recorder.calls = calls;
   const { workers, acceptExposure, readmit } = options;
   await runResumably({
     ...hub,
-    ...{ settings, model, workers, minUsers, rounds, acceptExposure, readmit, checkpoint },
+    ...{ settings, regimen, model, workers, minUsers, acceptExposure, readmit, checkpoint },
     benchmark: ownData,
+    finish: new Finish(plan, data, model),
     onProgress: (progress) =>
       options.onProgress?.({ ...progress, round: recorder.rounds.length + 1 }),
     onListening(url) {
       hub.onListening(url);
       if (earlier.length > 0) log(`resuming after round ${earlier.length}, from ${path}`);
-      logKept(settings, usual, log);
+      logKept(plan, usual, log);
       recorder.begin(roster.users.length, { checkpoint: path });
     },
     onRound: (round) => recorder.add(round),
-    onEnd: (failure) => recorder.finish(failure),
+    onEnd({ failure, converged }) {
+      recorder.converged = converged;
+      return recorder.finish(failure);
+    },
   });
   return recorder.rounds.at(-1)!.model;
 }

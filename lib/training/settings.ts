@@ -9,7 +9,7 @@ import { convergentRate, LOGISTIC_BEND } from "../learning/rate.ts";
 import { ENTROPY_SETTINGS, resolveSettings } from "../protocol/resolve.ts";
 import { DEFAULT_SETTINGS, sentForm, type Settings } from "../protocol/settings.ts";
 import type { Log } from "./advice.ts";
-import { DEFAULTS } from "./defaults.ts";
+import { DEFAULTS, refuseOptions } from "./defaults.ts";
 import { describeLearner } from "./learner.ts";
 import type { RunOptions } from "./options.ts";
 import type { ServerData } from "./samples.ts";
@@ -51,10 +51,22 @@ export function settingsFor(
     if (draft.measure !== "gain" || "learningRate" in chosen || !benchmark) return draft;
     return { ...draft, learningRate: convergentRate(benchmark.rows, LOGISTIC_BEND) };
   }
+  if (chosen.measure === "data-size") {
+    const idle = ENTROPY_SETTINGS.filter((name) => name !== "maxUpdateNorm");
+    refuseOptions(chosen, idle, "under data-size");
+    return resolveSettings({
+      ...DEFAULTS.descent,
+      protocol: DEFAULTS.protocol,
+      ...chosen,
+      learner,
+    });
+  }
   if ((chosen.measure ?? "gain") !== "gain" || needsEntropy(chosen, options.asCommand)) {
     throw new InputError(
       `the measure ${sentForm(draft).measure} stays with logistic regression, and ` +
-        `${learner?.name === "outside" ? "--trainer" : describeLearner(learner)} needs gain: ` +
+        `${
+          learner?.name === "outside" ? "--trainer" : describeLearner(learner)
+        } needs gain or data-size: ` +
         "leave out --measure, --protocol and whatever shapes the entropy, such as --alpha",
     );
   }

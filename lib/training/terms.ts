@@ -4,8 +4,9 @@
  * @module
  */
 import { counted } from "../data/table/messages.ts";
+import { PASSES } from "../learning/regimen.ts";
 import { type Agreement, wideBounds } from "../network/consent.ts";
-import { entropySettings } from "../protocol/measures.ts";
+import { entropySettings, givesEntropy } from "../protocol/measures.ts";
 import { shapeOf } from "../secagg/rules.ts";
 import { DEFAULTS } from "./defaults.ts";
 
@@ -18,7 +19,7 @@ const MEASURES: Record<string, string> = {
 
 /** The terms, then a warning for each way in which they are weaker than the defaults of `serve`. */
 export function termsInWords(
-  { settings, rounds, maxAttempts }: Agreement,
+  { settings, rounds, maxAttempts, regimen }: Agreement,
   users: number,
   isPrivate = false,
 ): string[] {
@@ -32,7 +33,7 @@ export function termsInWords(
   const terms = {
     protocol: `${protocol}, with ${keyBits}-bit keys`,
     measure: `${measure}: weights follow ${MEASURES[measure] ?? "a rule of the server's own"}`,
-    bounds: measure !== "gain" && bounds,
+    bounds: givesEntropy(settings) && bounds,
     "you send": isPrivate
       ? "with noise, your number of rows; with noise and encrypted, each round's model"
       : `your number of rows; encrypted, ${upload ? `${upload} and ` : ""}each round's model`,
@@ -42,7 +43,11 @@ export function termsInWords(
     learner: learner !== undefined && JSON.stringify(learner),
     training: typeof learner === "object" && learner.name === "outside"
       ? "by your own --trainer, whose metrics and errors stay here"
+      : regimen?.tethered && !isPrivate
+      ? `up to ${PASSES} passes over your rows a round, on a tether that shortens`
       : `${counted(steps, "step")} a round, at rate ${learningRate}`,
+    penalty: regimen && `${regimen.penalty}, shared among ${regimen.parties} parties`,
+    classes: regimen?.classWeights && `their rows count ${regimen.classWeights.join(" : ")}`,
     rounds: `${rounds ?? "not announced"}; you stop after ${counted(maxAttempts, "attempt")}`,
   };
   const weaknesses = [

@@ -35,6 +35,7 @@ import {
 import { startOf, withLearner } from "./learner.ts";
 import { gapRule, type SavedModel } from "./model_file.ts";
 import type { RunOptions } from "./options.ts";
+import { Finish, planFor } from "./plan.ts";
 import { checkOutput, Recorder } from "./record.ts";
 import { nameOf, type ReadOptions } from "./samples.ts";
 import { chosenSettings, draftSettings, noticeMeasure, settingsFor } from "./settings.ts";
@@ -71,6 +72,8 @@ export interface TrainOptions extends RunOptions, BudgetOptions {
 export interface TrainedModel extends SavedModel {
   /** Every round's weights, model, scores and costs. */
   readonly rounds: readonly RoundRecord[];
+  /** Whether the model had stopped changing. */
+  readonly converged: boolean;
   /** The notices and warnings among the lines that `log` was given. */
   readonly notices: readonly string[];
   /** With `epsilon`, what holds for each row of each user. */
@@ -98,9 +101,19 @@ export interface TrainedModel extends SavedModel {
  */
 export function train(options: TrainOptions = {}): Promise<TrainedModel> {
   return advising(options, "settings", async (log, notices) => {
-    const { schema, rounds, privacy, baselines } = await runTraining(options, log);
+    const { schema, rounds, privacy, baselines, converged = false } = await runTraining(
+      options,
+      log,
+    );
     const saved = { ...schema, ...gapRule(options), model: rounds.at(-1)!.model };
-    return { ...saved, rounds, notices, ...privacy && { privacy }, ...baselines && { baselines } };
+    return {
+      ...saved,
+      rounds,
+      converged,
+      notices,
+      ...privacy && { privacy },
+      ...baselines && { baselines },
+    };
   });
 }
 
@@ -205,7 +218,7 @@ function adviseOnPrivacy(
 }
 
 async function runTraining(options: TrainOptions, log: Log): Promise<Recorder> {
-  const { data, benchmark, test, init, out, seed, rounds = DEFAULTS.rounds } = options;
+  const { data, benchmark, test, init, out, seed } = options;
   const tables = typeof options.users === "number" ? [] : options.users ?? [];
   const misplaced = Object.keys(DEFAULT_SETTINGS).find((name) => name in options);
   refuseIf(misplaced, `${misplaced} is a setting: pass it as settings.${misplaced}`);
@@ -244,13 +257,15 @@ async function runTraining(options: TrainOptions, log: Log): Promise<Recorder> {
   const settings = settingsFor(chosen, options, server);
   noticeMeasure(chosen, settings, log);
   if (budget) demandGain(settings);
+  const plan = planFor(settings, options, { server, users: users.length, isPrivate: !!budget });
+  const { rounds, regimen } = plan;
   const { workers = workersFor(inputs, settings) } = options;
   const ownData = server.benchmark ?? trainerOn(benchmark, calls.watch(options), "server", log);
 
   const threads = Math.max(1, Math.min(workers, navigator.hardwareConcurrency));
-  const { setupMs, roundMs } = estimateRun(inputs, settings, threads);
+  const { setupMs, roundMs } = estimateRun(inputs, plan, threads);
   const estimateMs = setupMs + rounds * roundMs;
-  const recorder = new Recorder(server, settings, options, out, log);
+  const recorder = new Recorder(server, plan, options, out, log);
   recorder.privacy = budget;
   recorder.calls = calls;
   log(describeBackend());
@@ -260,26 +275,37 @@ async function runTraining(options: TrainOptions, log: Log): Promise<Recorder> {
 
   let [round, expectedEnd] = [0, performance.now() + estimateMs];
   using simulation = await simulateFederation({
-    ...{ benchmark: ownData, users, settings, model, seed, workers, plannedRounds: rounds },
+    ...{
+      benchmark: ownData,
+      users,
+      settings,
+      regimen,
+      model,
+      seed,
+      workers,
+      plannedRounds: rounds,
+    },
     onProgress: (progress) =>
       options.onProgress?.({ ...progress, round, leftMs: expectedEnd - performance.now() }),
   });
   const start = performance.now();
   expectedEnd = start + rounds * roundMs;
+  const finish = new Finish(plan, server, model);
   let failure: string | undefined;
   try {
-    for (round = 1; round <= rounds; round++) {
+    for (round = 1; !finish.isReached(recorder.rounds); round++) {
       const globalModel = simulation.model;
       const result = await simulation.round();
       // Training need not give the same twice, so the check starts from what it did give.
       const trained = await simulation.trained(globalModel);
-      const plain = { benchmark: ownData, users, globalModel, settings, trained };
+      const plain = { benchmark: ownData, users, globalModel, settings, regimen, trained };
       demandAgreement(result, errorsAgainstReference(result, plain));
       const setup = round === 1 && simulation.setupCosts;
       await recorder.add({ ...result, costs: { ...setup, ...result.costs } });
       // From here on, the measured pace replaces the estimate.
       expectedEnd = start + rounds * (performance.now() - start) / round;
     }
+    recorder.converged = finish.conclude(recorder.rounds, log, !!budget);
     if (fromTables) recorder.compare(fromTables);
   } catch (error) {
     failure = error instanceof Error ? error.message : String(error);

@@ -1,6 +1,6 @@
 /**
- * What the protocol's steps ask of a way to weigh users. There are two: the paper's, by entropy, and
- * `gain`. The steps know neither.
+ * What the protocol's steps ask of a way to weigh users. There are three: the paper's, by entropy,
+ * `gain`, and plain size. The steps know none of them.
  *
  * Each has two types of its own, which the steps only pass along. `Prepared` is the server's work on
  * the benchmark in one round. A `Verdict` is what a user proves about its score: its E, or its level.
@@ -10,6 +10,7 @@
 import type { PublicKey } from "../crypto/public_key.ts";
 import type { SecretKey } from "../crypto/secret_key.ts";
 import type { Dataset, Model } from "../learning/dataset.ts";
+import type { Regimen } from "../learning/regimen.ts";
 import type { Training } from "../learning/training.ts";
 import type { Random } from "../math/random.ts";
 import type { Answering, Asking } from "../wire/exchange.ts";
@@ -30,13 +31,21 @@ export interface Topic {
   readonly announced: readonly number[];
 }
 
+/** How the parties train in one round. */
+export interface Circumstances {
+  /** From 1. */
+  readonly round: number;
+  /** The server's own. */
+  readonly regimen?: Regimen;
+  /** The length of the noise that the median user adds to its model. */
+  readonly noise: number;
+}
+
 /** What the server opens a round with. */
-export interface ServerStart {
+export interface ServerStart extends Circumstances {
   readonly model: Model;
   /** The samples, unless only the server's own training sees them. */
   readonly benchmark: Dataset | undefined;
-  /** The length of the noise that the median user adds to its model. */
-  readonly noise: number;
   /** Trains on the benchmark from `model`, as a user would on its data. */
   train(): Waiting<Training>;
 }
@@ -143,15 +152,13 @@ export interface PlainParty {
 }
 
 /** One round in the clear, as only a simulation can see it. */
-export interface Replay {
+export interface Replay extends Circumstances {
   readonly server: PlainParty;
   readonly globalModel: Model;
   /** Everyone who proved a verdict, whether or not it stayed for the sum. */
   readonly users: readonly (PlainParty & Shown & { weight: number; summed: boolean })[];
   /** Whether the weights are those of an earlier attempt at the round. */
   readonly weightsKept: boolean;
-  /** As in {@link ServerStart}. */
-  readonly noise: number;
   /** If sketches were scored, what made them. */
   readonly sketcher?: Sketcher;
   readonly model: Model;

@@ -32,6 +32,8 @@ export interface Trained {
   readonly topic: Topic;
   /** The vector that the user has committed to, and will mask: M in the paper. */
   readonly localModel: readonly bigint[];
+  /** Its number of samples, if it stated that anew and its weight follows from it. */
+  readonly recount?: number;
 }
 
 export interface Collected {

@@ -73,7 +73,7 @@ export const evaluate: Dialogue<EvaluateInput, Evaluation, User & Enrolled, Trai
     const sizes = sizesOf(terms, site.samples);
     const view = { key, sizes, data: site.data, topic, globalModel, localModel, padding };
     yield* weighting.assist(view, random);
-    return { topic, localModel };
+    return { topic, localModel, recount: samples };
   },
 };
 

@@ -5,7 +5,7 @@
  * @module
  */
 import { demand, InputError, Refusal } from "../../errors.ts";
-import type { Model } from "../../learning/dataset.ts";
+import type { Dataset, Model } from "../../learning/dataset.ts";
 import {
   levelOf,
   MAX_WEIGHT,
@@ -17,7 +17,9 @@ import {
 } from "../../learning/gain.ts";
 import type { Learner } from "../../learning/learner.ts";
 import { MAX_PARAMETERS } from "../../learning/limits.ts";
+import { withBenchmark } from "../../learning/pooling.ts";
 import { weightedAverage } from "../../learning/reference.ts";
+import { leastRadiusIn } from "../../learning/regimen.ts";
 import { isSingle, norm } from "../../learning/vectors.ts";
 import { inFixedRange, ratio } from "../../math/fixed_point.ts";
 import { carryBits } from "../../math/integers.ts";
@@ -25,7 +27,13 @@ import type { Random } from "../../math/random.ts";
 import { widened } from "../../privacy/yardstick.ts";
 import { answerLevel, askLevel } from "./level.ts";
 import { answerScore, askScore, type ScaledYardstick } from "./score.ts";
-import { largest, type Replay, type Topic, type Weighting } from "../weighting.ts";
+import {
+  type Circumstances,
+  largest,
+  type Replay,
+  type Topic,
+  type Weighting,
+} from "../weighting.ts";
 import { projected, sketchedScores } from "./sketched.ts";
 import { coarseSteps, ditheredUpdate, fixedUpdate, unitRadius, UPDATE_ONE } from "./update.ts";
 
@@ -57,6 +65,18 @@ export interface Level {
   readonly level: number;
 }
 
+function yardstickIn(
+  { round, regimen, noise }: Circumstances,
+  learner: Learner,
+  [model, trained]: readonly [Model, Model],
+  benchmark: Dataset | undefined,
+): Yardstick {
+  // A learner's curvature knows no class weights, and the server's own step does.
+  const rows = regimen?.classWeights ? undefined : benchmark;
+  const least = regimen?.tethered ? leastRadiusIn(round) : undefined;
+  return widened(yardstickOf(learner, model, rows, trained, least), noise);
+}
+
 export function byGain(given: Learner, isSketched = false): Weighting<ScaledYardstick, Level> {
   // A sketch keeps lengths and angles, but has no Hessian.
   const learner = isSketched ? { ...given, curvature: undefined } : given;
@@ -67,9 +87,9 @@ export function byGain(given: Learner, isSketched = false): Weighting<ScaledYard
     uploadLength: () => 0,
 
     announces: 2,
-    *open({ benchmark, model, noise, train }) {
+    *open({ benchmark, model, train, ...circumstances }) {
       const trained = (yield* train()).model;
-      const yardstick = widened(yardstickOf(learner, model, benchmark, trained), noise);
+      const yardstick = yardstickIn(circumstances, learner, [model, trained], benchmark);
       if (!Number.isFinite(yardstick.radius)) {
         throw new InputError("training on the benchmark diverges: use a lower learning rate");
       }
@@ -152,12 +172,10 @@ function ditherOf(
 /** A score on a boundary may fall either way, so the weights go on from the levels revealed. */
 function errorsOf(
   learner: Learner,
-  { server, globalModel, users, weightsKept, sketcher, noise, model }: Replay,
+  { server, globalModel, users, weightsKept, sketcher, model, ...circumstances }: Replay,
 ): Record<string, number> {
-  const yardstick = widened(
-    yardstickOf(learner, globalModel, server.data, server.training().model),
-    noise,
-  );
+  const own = server.training();
+  const yardstick = yardstickIn(circumstances, learner, [globalModel, own.model], server.data);
   const entrants = users.map(({ training, level, standing = 0, weight, summed }) => {
     const { model: trained, samples } = training();
     return {
@@ -182,8 +200,12 @@ function errorsOf(
     return Math.max(0, lowest - plain.levels[i], plain.levels[i] - highest);
   });
   const dither = weightedAverage(dithers.map(({ entries }) => entries), plain.weights);
+  const counts = entrants.map(({ samples, summed }) => summed ? samples : 0);
+  const expected = circumstances.regimen?.tethered
+    ? withBenchmark(plain.model, counts, own)
+    : plain.model;
   const rounding = sketcher && isSingle(globalModel) ? 2 ** -24 : 0;
-  const modelErrors = plain.model.map((value, j) =>
+  const modelErrors = expected.map((value, j) =>
     Math.max(0, Math.abs(model[j] - value) - dither[j] - rounding * Math.abs(value))
   );
   return {
