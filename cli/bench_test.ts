@@ -39,6 +39,19 @@ Deno.test("bench sweeps the model's size, and a parameter takes three ciphertext
   assert.ok(ciphertexts >= 3 && ciphertexts < 3.25, `a parameter takes ${bytesEach} bytes`);
 });
 
+Deno.test("bench runs a lattice round over sockets, with a user in a process of its own", async () => {
+  using workspace = new Workspace();
+  const { code, stdout, stderr } = await workspace.task(
+    "bench --only large --parameters 50000 --users 3 --json",
+  );
+  assert.equal(code, 0, stderr);
+  const [{ user, server }] = JSON.parse(stdout);
+  assert.ok(user.cpuMs > 0 && server.cpuMs > 0 && user.peakMB > 0);
+  // The key, its mask, the sketch and the norm proof's mask are 1,536 ciphertexts.
+  const fixed = user.sentBytes - 6 * 50_000;
+  assert.ok(fixed > 1536 * 512 && fixed < 1.2e6, `${fixed}`);
+});
+
 Deno.test("bench refuses an unknown name in one line", async () => {
   using workspace = new Workspace();
   const { code, stderr } = await workspace.call("bench --only sign");

@@ -1,7 +1,6 @@
-import type { Job, Measurement } from "../experiments/bench/scale/job.ts";
+import { type Job, measureInSubprocess, type Measurement } from "../experiments/bench/scale/job.ts";
 import { PARTS } from "../experiments/bench/scale/parts.ts";
 import { checkSameResult, type Pair, scaleSection } from "../experiments/bench/scale/present.ts";
-import { measureInSubprocess } from "../experiments/bench/scale/subprocess.ts";
 import { describeMachine, thisMachine } from "../experiments/harness/machine.ts";
 import { checkKeyBits } from "../lib/crypto/secret_key.ts";
 import { InputError } from "../lib/errors.ts";

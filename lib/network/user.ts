@@ -93,7 +93,8 @@ export async function runRemoteUser(options: RemoteUserOptions): ReturnType<type
       if (agreement) return;
       const { rounds, maxAttempts } = consent;
       const { settings, benchmarkSamples } = offer.output;
-      options.onTerms?.(agreement = { settings, rounds, maxAttempts, benchmarkSamples, regimen });
+      agreement = { settings, rounds, maxAttempts, benchmarkSamples, regimen };
+      options.onTerms?.(agreement);
     } else if (dialogue === advertise.name && invitation && consent.toAttempt(invitation)) {
       log(
         `warning: ${round()} is being repeated, and every attempt tells the server more ` +

@@ -9,6 +9,7 @@ import { seededRandom } from "../../../lib/math/random.ts";
 import { checkAgainstReference, type Costs, type Settings, simulate } from "../../../mod.ts";
 import { peakMemoryMB } from "../../harness/machine.ts";
 import { drawParties } from "../parties.ts";
+import { inSubprocess, serveJob } from "../subprocess.ts";
 
 export interface Job {
   readonly protocol: Settings["protocol"];
@@ -60,14 +61,12 @@ export async function measure(job: Job): Promise<Measurement> {
   };
 }
 
-if (import.meta.main) {
-  // The parent holds this pipe open, so a killed parent leaves no job running.
-  Deno.stdin.readable.pipeTo(new WritableStream()).then(() => Deno.exit(1));
-  try {
-    console.log(JSON.stringify(await measure(JSON.parse(Deno.args[0]))));
-    Deno.exit(0);
-  } catch (error) {
-    console.error((error as Error).message);
-    Deno.exit((error as Error).name === "InputError" ? 2 : 1);
-  }
+export function measureInSubprocess(job: Job): Promise<Measurement> {
+  return inSubprocess(
+    import.meta.url,
+    job,
+    `the run of ${job.users} users with ${job.samples} samples`,
+  );
 }
+
+if (import.meta.main) await serveJob(measure);
