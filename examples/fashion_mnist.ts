@@ -7,16 +7,20 @@
 import { join } from "node:path";
 import { gunzipSync } from "node:zlib";
 import * as cli from "../cli/support/mod.ts";
+import { sketcherOf } from "../lib/carrier/lattice/carrier.ts";
 import { readFileWithin } from "../lib/data/files.ts";
 import { dealRows, seededRandom } from "../data.ts";
-import { plainRound, yardstickOf } from "../lib/learning/gain.ts";
+import { levelOf, plainRound, yardstickOf } from "../lib/learning/gain.ts";
 import { weightedAverage } from "../lib/learning/reference.ts";
 import { sum } from "../lib/learning/vectors.ts";
+import { sketchedScores } from "../lib/weighting/gain/sketched.ts";
 import * as swa from "../mod.ts";
 
 const [USERS, MISLABELLED, SAMPLES, BENCHMARK_SAMPLES] = [20, 6, 300, 500];
 const [PIXELS, CLASSES] = [784, 10];
 const MAX_BYTES = 50e6;
+/** The share of its update that a mislabelled user sends if it joins late. */
+const SHORTENED = 0.3;
 const SETTINGS = {
   learner: { name: "network", hidden: 16, classes: CLASSES },
   steps: 10,
@@ -59,41 +63,80 @@ function fedAvg(users: readonly swa.UserData[], rounds: number): swa.Model {
   return model;
 }
 
+interface Plan {
+  readonly rounds: number;
+  readonly encrypted: number;
+  readonly seed: number;
+  readonly carrier: "paillier" | "lattice";
+  /** The round in which the mislabelled join, if not the first. They then shorten their updates. */
+  readonly late?: number;
+}
+
 async function byGain(
   parties: { benchmark: swa.Dataset; users: readonly swa.UserData[] },
-  { rounds, encrypted, seed }: { rounds: number; encrypted: number; seed: number },
+  { rounds, encrypted, seed, carrier, late }: Plan,
 ): Promise<swa.Model> {
-  const { benchmark, users } = parties;
-  using simulation = encrypted > 0
-    ? await swa.simulate({ ...parties, settings: SETTINGS, seed })
-    : undefined;
-  let model = learner.initial(PIXELS);
-  let standings: readonly number[] = users.map(() => 0);
+  const [{ benchmark, users }, settings] = [parties, { ...SETTINGS, carrier }];
+  using simulation = encrypted > 0 ? await swa.simulate({ ...parties, settings, seed }) : undefined;
+  const [origin, random] = [learner.initial(PIXELS), seededRandom(seed).fork("projections")];
+  let model = origin;
+  const standings = new Map<string, number>();
   const train = (data: swa.Dataset): swa.Model => learner.train(model, data, SETTINGS);
 
   for (let round = 1; round <= rounds; round++) {
-    const secure = round <= encrypted ? await simulation!.round() : undefined;
+    const absent = round < (late ?? 1) ? MISLABELLED : 0;
+    const present = users.slice(absent);
+    const select = present.map(({ name }) => name);
+    const secure = round <= encrypted ? await simulation!.round({ select }) : undefined;
+    const trained = present.map(({ data }, i) =>
+      late && absent + i < MISLABELLED
+        ? weightedAverage([model, train(data)], [1 - SHORTENED, SHORTENED])
+        : train(data)
+    );
+    const yardstick = yardstickOf(learner, model, benchmark, train(benchmark));
+    const sketched = carrier === "lattice"
+      ? sketchedScores(trained, yardstick, sketcherOf(random.bytes(32)), { origin, model })
+      : undefined;
     // An encrypted round is also run in the clear, from its levels, to keep the standings.
     const plain = plainRound(
       model,
-      yardstickOf(learner, model, benchmark, train(benchmark)),
-      users.map(({ data }, i) => ({
-        trained: train(data),
+      yardstick,
+      present.map(({ name }, i) => ({
+        trained: trained[i],
         samples: SAMPLES,
-        standing: standings[i],
-        level: secure?.users[i].level ?? undefined,
+        standing: standings.get(name) ?? 0,
+        level: secure?.users[absent + i].level ?? (sketched && levelOf(sketched[i])),
       })),
     );
     const error = secure &&
-      swa.checkAgainstReference(secure, { ...parties, globalModel: model, settings: SETTINGS });
+      swa.checkAgainstReference(secure, { ...parties, globalModel: model, settings });
     const how = error === undefined
       ? "in the clear"
       : `encrypted, ${error.toExponential(1)} from plaintext`;
-    [model, standings] = [(secure ?? plain).model, plain.standings];
-    const share = 100 * sum(plain.weights.slice(0, MISLABELLED));
+    model = (secure ?? plain).model;
+    select.forEach((name, i) => standings.set(name, plain.standings[i]));
+    const share = 100 * sum(plain.weights.slice(0, MISLABELLED - absent));
     cli.print(`Round ${round} (${how}): the mislabelled hold ${share.toFixed(1)}% of the weight`);
   }
   return model;
+}
+
+/** Each user keeps half of its rows. The other halves are dealt again, in the order of their labels. */
+function unevenly(users: readonly swa.UserData[]): swa.UserData[] {
+  const half = SAMPLES / 2;
+  const pairs = users.map(({ data }) =>
+    data.rows.map((row, i) => ({ row, label: data.labels[i] }))
+  );
+  const sorted = pairs.flatMap((own) => own.slice(half)).sort((a, b) => a.label - b.label);
+  return users.map(({ name }, i) => {
+    // The stride spreads the first users, who are the mislabelled, over the classes.
+    const first = half * (7 * i % USERS);
+    const own = [...pairs[i].slice(0, half), ...sorted.slice(first, first + half)];
+    return {
+      name,
+      data: { rows: own.map(({ row }) => row), labels: own.map(({ label }) => label) },
+    };
+  });
 }
 
 await cli.runCommand({
@@ -105,9 +148,20 @@ await cli.runCommand({
     rounds: cli.withDefault(cli.integer("rounds of training", { min: 1 }), 20),
     encrypted: cli.withDefault(cli.integer("how many run under encryption", { min: 0 }), 2),
     seed: cli.withDefault(cli.integer("for the split and the keys"), 1),
+    carrier: cli.withDefault(
+      cli.choice(["lattice", "paillier"], "whose scores are used"),
+      "lattice",
+    ),
+    late: cli.integer("the round in which the mislabelled join, with short updates", { min: 2 }),
+    uneven: cli.flag("give each user half of its rows from one or two classes"),
   },
   notes: "Exits with 1 if gain ends more than 0.02 below FedAvg over the good users.",
 }, async (flags) => {
+  if (flags.late !== undefined && flags.late <= flags.encrypted) {
+    throw new swa.InputError(
+      "--late must be above --encrypted: updates are shortened in the clear",
+    );
+  }
   const test = await readImages(flags.from, "t10k", 10_000);
   const { benchmark, users: honest } = dealRows(
     await readImages(flags.from, "train", BENCHMARK_SAMPLES + USERS * SAMPLES),
@@ -115,7 +169,10 @@ await cli.runCommand({
     seededRandom(flags.seed),
   );
   // The mislabelled all make the same mistake, which pulls harder than noise would.
-  const users = honest.map(({ name, data: { rows, labels } }, i) => ({
+  const users = (flags.uneven ? unevenly(honest) : honest).map((
+    { name, data: { rows, labels } },
+    i,
+  ) => ({
     name,
     data: { rows, labels: i < MISLABELLED ? labels.map((y) => CLASSES - 1 - y) : labels },
   }));

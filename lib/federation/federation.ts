@@ -77,6 +77,8 @@ export interface FederationOptions extends Memory {
   /** With the memory, these two resume an earlier run. */
   readonly model?: Model;
   readonly completedRounds?: number;
+  /** The model from which that run began, if it was not the learner's first. */
+  readonly firstModel?: Model;
 }
 
 /** What stands for the number of features where only the parties' own programs read the data. */
@@ -143,6 +145,7 @@ export class Federation {
       site,
       registrations: new Map(),
       model,
+      origin: options.completedRounds ? options.firstModel ?? initial : model,
       standings: this.#byIndex(standings),
       exposure,
       brief: options.brief,

@@ -60,10 +60,9 @@ export function errorsAgainstReference(
   inputs: AnyRoundInputs,
 ): Record<string, number> {
   const { globalModel, trained, regimen } = inputs;
-  const sketcher = result.sketchSeed
-    ? sketcherOf(Uint8Array.fromHex(result.sketchSeed))
-    : undefined;
-  const settings = resolveSettings({ ...inputs.settings, carrier: sketcher && "lattice" });
+  const sketched = result.sketch &&
+    { ...result.sketch, sketcher: sketcherOf(Uint8Array.fromHex(result.sketch.seed)) };
+  const settings = resolveSettings({ ...inputs.settings, carrier: sketched && "lattice" });
   function inTheClear(
     { data: local, privacy }: Omit<Parties["users"][number], "name">,
     returned: Training | undefined,
@@ -91,7 +90,7 @@ export function errorsAgainstReference(
     })),
     weightsKept: result.weightsKept ?? false,
     noise: result.noise ?? 0,
-    sketcher,
+    sketched,
     round: result.round,
     regimen: regimenAt(regimen, result.noise),
     model: result.model,

@@ -61,8 +61,13 @@ export interface RoundResult {
   readonly weightsKept?: true;
   /** If the median user has a privacy budget, the length of the noise that it says it adds. */
   readonly noise?: number;
-  /** Under the lattice carrier, the seed of the projection whose sketches were scored, in hexadecimal. */
-  readonly sketchSeed?: string;
+  /** Under the lattice carrier, what a check needs to work out the scores again. */
+  readonly sketch?: {
+    /** Of the round's projection, in hexadecimal. */
+    readonly seed: string;
+    /** The run's first model. */
+    readonly origin: Model;
+  };
 }
 
 /** A round as `--json` prints it and a checkpoint keeps it. */
@@ -143,6 +148,6 @@ export function resultOf(state: AfterWAgg, roll: RollCall, names: readonly strin
     culprits: culpritsOf(roll, names),
     ...state.weightsKept && { weightsKept: true },
     ...state.pace && { noise: state.pace.noise },
-    ...state.sketchSeed && { sketchSeed: state.sketchSeed.toHex() },
+    ...state.sketchSeed && { sketch: { seed: state.sketchSeed.toHex(), origin: state.origin } },
   };
 }

@@ -72,7 +72,7 @@ export function checkCarrier(settings: Settings, parameters: number, users: numb
   if (parameters > maxParameters) {
     throw new InputError(
       `the ${carrier} carrier takes up to ${maxParameters} parameters, not ${parameters}: ` +
-        "leave the carrier to be chosen by size",
+        "a larger model needs the lattice carrier, and so the measure gain",
     );
   }
   if (users > maxUsers) {

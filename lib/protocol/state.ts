@@ -62,6 +62,8 @@ export interface Server {
   readonly site: Site;
   readonly registrations: ReadonlyMap<number, Registration>;
   readonly model: Model;
+  /** The run's first model. */
+  readonly origin: Model;
   /** What the weighting remembers of each user. */
   readonly standings: ReadonlyMap<number, number>;
   readonly exposure: Exposure;

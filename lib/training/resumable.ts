@@ -78,6 +78,7 @@ export async function runResumably(options: ResumableOptions): Promise<void> {
     brief: briefOf(asReceived(welcomeOf({ ...options, schema }))),
     model: rounds.at(-1)?.model ?? options.model,
     completedRounds: rounds.length,
+    firstModel: options.model,
     onSavedChange: save,
   });
   options.onListening(server.url);

@@ -134,12 +134,18 @@ export interface Sketcher {
   readonly noise: number;
 }
 
+/** From the run's first model to the present one. */
+export interface Path {
+  readonly origin: Model;
+  readonly model: Model;
+}
+
 /** For a carrier that takes the update as it is, and has a sketch scored in its place. */
 export interface Sketching<Prepared> {
   /** In place of `encode`: a fresh vector in the unit ball. */
   update(trained: Model, topic: Topic, random: Random): Float64Array;
   /** What `score` needs if it is given sketches. */
-  project(prepared: Prepared, sketcher: Sketcher): Prepared;
+  project(prepared: Prepared, sketcher: Sketcher, path: Path): Prepared;
   /** In place of `decode`: the new global model, from the weighted mean of the updates. */
   move(mean: Float64Array, topic: Topic): Model;
 }
@@ -159,8 +165,8 @@ export interface Replay extends Circumstances {
   readonly users: readonly (PlainParty & Shown & { weight: number; summed: boolean })[];
   /** Whether the weights are those of an earlier attempt at the round. */
   readonly weightsKept: boolean;
-  /** If sketches were scored, what made them. */
-  readonly sketcher?: Sketcher;
+  /** If sketches were scored: what made them, and the run's first model. */
+  readonly sketched?: { readonly sketcher: Sketcher; readonly origin: Model };
   readonly model: Model;
 }
 

@@ -190,7 +190,7 @@ export const BY_LATTICE: Collector = {
     roll.require(delivered, graph.quorum);
 
     const sketchSeed = random.bytes(SEED_BYTES);
-    const prepared = sketchingOf(terms).project(state.prepared, sketcherOf(sketchSeed));
+    const prepared = sketchingOf(terms).project(state.prepared, sketcherOf(sketchSeed), state);
     const sketched = yield* roll.withEach(
       sketch,
       delivered.keys(),

@@ -55,8 +55,29 @@ Deno.test("a large model goes by lattice, through workers and files, and matches
   assert.ok(costs.CompE.userBytes < 10 * 140_000 + 400_000, "4 bytes down and 6 up");
 
   assert.throws(() => check({ ...report, model: model.with(9, model[9] + 3e-6) }), /model/);
-  const flattered = users.with(1, { ...users[1], level: users[1].level + 1 });
-  assert.throws(() => check({ ...report, users: flattered }), /level/);
+  const altered = users.with(1, { ...users[1], level: users[1].level - 1 });
+  assert.throws(() => check({ ...report, users: altered }), /level/);
+});
+
+Deno.test("a user who undoes what was learnt is scored low, where the server's step cannot tell", async () => {
+  // The run has come along the first axis, and the server's own step goes along the second.
+  const moving = (move) => (start) =>
+    Promise.resolve({ model: start.map((x, j) => x + move[j]), samples: 1 });
+  const inputs = {
+    benchmark: moving([0, 0.1, 0]),
+    users: [[-0.02, 0, 0.04], [0, 0, 0.045], [0.02, 0, 0.04]].map((move, i) => ({
+      name: `u${i}`,
+      data: moving(move),
+    })),
+    settings: { ...SETTINGS, learner: { name: "outside", parameters: 3 } },
+  };
+  const resumed = { model: [5.1, 1.1, 1.1], firstModel: [0.1, 1.1, 1.1], completedRounds: 9 };
+  using server = await simulateFederation({ ...inputs, ...resumed, seed: 1, workers: 0 });
+  const { users } = await checkedRound(server, inputs);
+  // Without a sketch, 8·score is 8·(4·(±0.133)/√2 − 0.027).
+  [-3.2, -0.2, 2.8].forEach((expected, i) =>
+    assert.ok(Math.abs(users[i].level + 0.5 - expected) < 1.5)
+  );
 });
 
 Deno.test("a lattice round survives a dropout at each stage, with a budget or without", async () => {
@@ -70,11 +91,11 @@ Deno.test("a lattice round survives a dropout at each stage, with a budget or wi
   // Its replies in CompE: the model, the key and the upload; ten for the sketch; three for the link.
   const inCompE = (after) => ({ step: "CompE", after });
   for (const [u1, u2] of [[inCompE(2), inCompE(4)], [inCompE(14), "PoKM"]]) {
-    const { sets, culprits, sketchSeed } = await checkedRound(server, inputs, {
+    const { sets, culprits, sketch } = await checkedRound(server, inputs, {
       dropouts: { u1, u2 },
     });
     assert.deepEqual([sets.U6, culprits], [["u0", "u3", "u4", "u5", "u6"], []]);
-    assert.equal(sketchSeed.length, 64);
+    assert.equal(sketch.seed.length, 64);
   }
 });
 
@@ -91,11 +112,11 @@ Deno.test("a repeated lattice sum keeps its weights and its float64 model across
   await assert.rejects(first.round({ dropouts: { u0: silent, u1: silent } }), /shares/);
   const settings = { measure: "gain", keyBits: 512 };
   using second = await simulateFederation({ ...inputs, ...first.saved, settings, seed: 2 });
-  const { users, weightsKept, sketchSeed, model } = await checkedRound(second, inputs);
+  const { users, weightsKept, sketch, model } = await checkedRound(second, inputs);
   const kept = first.saved.exposedWeights.map(([, weight]) => weight);
   const total = kept.reduce((a, b) => a + b);
   assert.deepEqual(users.map(({ weight }) => Math.round(weight * total)), kept);
-  assert.ok(weightsKept && sketchSeed && !isSingle(model));
+  assert.ok(weightsKept && sketch && !isSingle(model));
 });
 
 Deno.test("uploads that cannot be written fail the round clearly, and keep the model", async () => {

@@ -34,7 +34,7 @@ import {
   type Topic,
   type Weighting,
 } from "../weighting.ts";
-import { projected, sketchedScores } from "./sketched.ts";
+import { projected, sketchedLeeway, sketchedScores } from "./sketched.ts";
 import { coarseSteps, ditheredUpdate, fixedUpdate, unitRadius, UPDATE_ONE } from "./update.ts";
 
 /** How far an encrypted score may lie from the plain one: mostly the dither, on the steepest bowl. */
@@ -172,7 +172,7 @@ function ditherOf(
 /** A score on a boundary may fall either way, so the weights go on from the levels revealed. */
 function errorsOf(
   learner: Learner,
-  { server, globalModel, users, weightsKept, sketcher, model, ...circumstances }: Replay,
+  { server, globalModel, users, weightsKept, sketched, model, ...circumstances }: Replay,
 ): Record<string, number> {
   const own = server.training();
   const yardstick = yardstickIn(circumstances, learner, [globalModel, own.model], server.data);
@@ -189,13 +189,16 @@ function errorsOf(
   });
   const plain = plainRound(globalModel, yardstick, entrants);
   const dithers = entrants.map(({ trained }) => ditherOf(globalModel, trained, yardstick));
-  const scores = sketcher
-    ? sketchedScores(globalModel, entrants.map(({ trained }) => trained), yardstick, sketcher)
+  const scores = sketched
+    ? sketchedScores(entrants.map(({ trained }) => trained), yardstick, sketched.sketcher, {
+      ...sketched,
+      model: globalModel,
+    })
     : plain.scores;
-  // A sketch may stretch the dither a little, and takes in the carrier's noise too.
-  const blur = sketcher && sketcher.noise * Math.sqrt(model.length) * (1 + norm(yardstick.slope));
   const levelErrors = scores.map((score, i) => {
-    const leeway = SCORE_LEEWAY + (blur ? 2 * dithers[i].score + blur : dithers[i].score);
+    const dither = dithers[i].score;
+    const leeway = SCORE_LEEWAY +
+      (sketched ? sketchedLeeway(dither, yardstick, sketched.sketcher) : dither);
     const [lowest, highest] = [score - leeway, score + leeway].map(levelOf);
     return Math.max(0, lowest - plain.levels[i], plain.levels[i] - highest);
   });
@@ -204,7 +207,7 @@ function errorsOf(
   const expected = circumstances.regimen?.tethered
     ? withBenchmark(plain.model, counts, own)
     : plain.model;
-  const rounding = sketcher && isSingle(globalModel) ? 2 ** -24 : 0;
+  const rounding = sketched && isSingle(globalModel) ? 2 ** -24 : 0;
   const modelErrors = expected.map((value, j) =>
     Math.max(0, Math.abs(model[j] - value) - dither[j] - rounding * Math.abs(value))
   );
