@@ -10,7 +10,6 @@ export interface UnitCost {
 }
 
 const EXPONENT_BITS = 1000;
-const LANES = 8;
 
 /**
  * Gives a function that times one more long power, over its multiplications, and returns the best
@@ -22,7 +21,7 @@ export function unitCostSampler(
   random: Random,
 ): () => UnitCost {
   const ofLength = (bits: number): bigint => randomBits(random, bits) | 1n << BigInt(bits - 1) | 1n;
-  const [count, exponent] = [backend.scalar ? LANES : 1, ofLength(EXPONENT_BITS)];
+  const [count, exponent] = [backend.lanes, ofLength(EXPONENT_BITS)];
   // A square, like the moduli of Paillier, for which the kernel has a shorter way.
   const registers = backend.registers(count, ofLength(modulusBits / 2) ** 2n);
   registers.load(0, randomVector(random, count, modulusBits));

@@ -60,7 +60,7 @@ function multiplications(outcomes: readonly Outcome[]): Section {
       "of b bits takes b squarings and b/(w+1) + 2^(w-1) products; a fixed base takes b/w tables of",
       "2^w entries, then b/w products a use. A multi-power takes its Bos-Coster chain, walked on",
       "the exponents, and 3 for each negative term. A time is the best of long powers run during",
-      "the race, divided by their count; on the kernel, of eight powers at once.",
+      "the race, divided by their count; on the kernel, of a power in each lane.",
     ],
   };
 }

@@ -44,7 +44,11 @@ export interface Floor {
 }
 
 /** What ends the name of a row, where a faster back end is the active one. */
-const SUFFIXES: Partial<Record<BackendName, string>> = { gmp: "-no-ifma", bigint: "-no-gmp" };
+const SUFFIXES: Partial<Record<BackendName, string>> = {
+  avx2: "-on-avx2",
+  gmp: "-no-ifma",
+  bigint: "-no-gmp",
+};
 
 /** How often a multiplication is timed in the course of a race, between its slices. */
 const UNIT_COST_SAMPLES = 20;
@@ -71,7 +75,7 @@ function racingBackends(): Backend[] {
 
 /** Races ours, on each back end, against the peers. Throws if anyone's results are wrong. */
 export function runBenchmark(
-  { name, keyBits, targets, vectorTarget, contest: prepare }: Benchmark,
+  { name, keyBits, targets, vectorTargets, contest: prepare }: Benchmark,
   { samples, onProgress }: { samples?: number; onProgress?: (fraction: number) => void } = {},
 ): Outcome {
   const random = seededRandom(`bench/${name}`);
@@ -109,7 +113,7 @@ export function runBenchmark(
     comparisons: ours.flatMap(({ name, backend }, i) =>
       peers.map(({ name: peer }, j) => {
         const [oursMs, peerMs] = [times[i], times[ours.length + j]];
-        const againstGmp = { ifma: vectorTarget, gmp: targets.gmp, bigint: undefined }[backend];
+        const againstGmp = { ...vectorTargets, gmp: targets.gmp, bigint: undefined }[backend];
         const target = peer === "gmp" ? againstGmp : targets[peer];
         return { name, backend, peer, oursMs, peerMs, ratio: peerMs / oursMs, target };
       })

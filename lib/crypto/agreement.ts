@@ -20,7 +20,7 @@ export function agree(ours: KeyPair, theirs: Uint8Array): Uint8Array {
   return checked(shared);
 }
 
-/** {@link agree} with each of many, eight at a time on a vector back end. */
+/** {@link agree} with each of many, one to each lane of a vector back end. */
 export function agreeAll(ours: KeyPair, theirs: readonly Uint8Array[]): Uint8Array[] {
   const { x25519 } = activeBackend();
   if (!x25519 || theirs.some((key) => key.length !== KEY_BYTES)) {

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { hash } from "node:crypto";
 import { ed25519, ED25519_TORSION_SUBGROUP } from "@noble/curves/ed25519.js";
-import { testOnBackend, testOnEachBackend } from "../math/backends/testing.ts";
+import { testOnEachBackend, testOnEachKernel } from "../math/backends/testing.ts";
 import { concatBytes, fromBytes, toBytes } from "../math/bytes.ts";
 import { randomBelow, seededRandom } from "../math/random.ts";
 import { leftInDoubt } from "./ed25519_lanes.ts";
@@ -15,9 +15,6 @@ const bytesOf = (value) => toBytes(value, 32).reverse();
 const numberOf = (bytes) => fromBytes(Uint8Array.from(bytes).reverse());
 const times = (point, k) => point.multiplyUnsafe(k % ORDER);
 const alone = ({ publicKey, message, signature }) => verify(publicKey, message, signature);
-
-/** Only the kernel has lanes. Elsewhere everything stays in doubt, and such a test could not fail. */
-const testLanes = (title, test) => testOnBackend("ifma", title, test);
 
 const flip = (bytes, bit) => bytes.with(bit >> 3, bytes[bit >> 3] ^ 1 << bit % 8);
 
@@ -38,7 +35,7 @@ testOnEachBackend("honest signatures pass, in the lanes if there are any", (back
   for (let count = 0; count <= all.length; count++) {
     const some = all.slice(0, count);
     assert.ok(verifyAll(some));
-    assert.equal(leftInDoubt(some).length, backend.name === "ifma" && count >= 4 ? 0 : count);
+    assert.equal(leftInDoubt(some).length, backend.ed25519 && count >= 4 ? 0 : count);
   }
 });
 
@@ -63,7 +60,7 @@ testOnEachBackend("one flaw in any lane fails a batch", () => {
   });
 });
 
-testLanes("a signature made over a wrong R, or too long a key, passes in no lane", () => {
+testOnEachKernel("a signature made over a wrong R, or too long a key, passes in no lane", () => {
   const [a, r] = [randomBelow(random, ORDER), randomBelow(random, ORDER)];
   const [key, encodedR] = [a, r].map((k) => times(Point.BASE, k).toBytes());
   assert.ok(alone(crafted(a, key, r, encodedR)));
@@ -73,7 +70,7 @@ testLanes("a signature made over a wrong R, or too long a key, passes in no lane
   assert.ok(!items.some(alone));
 });
 
-testLanes("a batch judges odd points as a single check does", () => {
+testOnEachKernel("a batch judges odd points as a single check does", () => {
   const oddForms = [P, P + 1n, 1n, P - 1n].flatMap((y) => [y, y + 2n ** 255n]).map(bytesOf);
   const forms = (k) => [
     ...TORSION.map((torsion) => times(Point.BASE, k).add(torsion).toBytes()),
@@ -90,7 +87,7 @@ testLanes("a batch judges odd points as a single check does", () => {
   assert.ok(valid.length > 20 && valid.length < items.length / 2 && verifyAll(valid));
 });
 
-testLanes("s·B + h·P equals noble-curves', for extreme digits and any order", (backend) => {
+testOnEachKernel("s·B + h·P equals noble-curves', for extreme digits and any order", (backend) => {
   const scalars = [0n, 1n, 16n, ORDER - 1n, 2n ** 256n - 1n, randomBelow(random, 2n ** 256n)];
   const cases = TORSION.flatMap((torsion, i) =>
     scalars.map((s, j) => {

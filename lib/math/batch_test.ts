@@ -37,13 +37,17 @@ function assertSigned(result, bases, exponents, modulus) {
 testOnEachBackend("extreme limbs, at every key size and each edge of a limb count", (backend) => {
   const random = seededRandom("limbs");
   const keys = range(8, 57).flatMap((i) => [32 * i, 64 * i, 128 * i]);
-  const edges = range(1, 40).flatMap((i) => [4, 3, 2, 1].map((spare) => 208 * i - spare));
+  // The bits in a strip of limbs.
+  const strip = backend.name === "avx2" ? 174 : 208;
+  const edges = range(1, Math.floor(8400 / strip))
+    .flatMap((i) => [4, 3, 2, 1].map((spare) => strip * i - spare));
   for (const bits of new Set([2, 3, 64, 65, ...keys, ...edges])) {
     const top = 1n << BigInt(bits - 1);
     const odd = [ones(bits), top + 1n, randomBits(random, bits) | top | 1n];
     for (const m of [...odd, ...bits <= 4160 ? odd.map((root) => root * root) : []]) {
-      // Modulo all ones, this becomes m - 1 once it is in Montgomery's form.
-      const heavy = -(1n << BigInt(bits - 208 * Math.ceil((bits + 2) / 208) % bits));
+      // In Montgomery's form this is m - 1, so modulo all ones or their square its limbs are full.
+      const radixBits = strip * Math.ceil((bits + (odd.includes(m) ? 2 : 4)) / strip);
+      const heavy = -BIGINT.modPow((m + 1n) / 2n, BigInt(radixBits), m);
       const values = [
         0n,
         1n,
@@ -102,6 +106,20 @@ testOnEachBackend("powers and products of ragged batches", () => {
   );
   assert.equal(product(new Array(20).fill(3n), 81n), 0n);
   assert.throws(() => powers([2n, 3n], -1n, 7n), /negative/);
+});
+
+testOnEachBackend("powers at each edge of a window's size", () => {
+  const random = seededRandom("windows");
+  for (const bits of [2, 24, 25, 80, 81, 240, 241, 512]) {
+    const top = 1n << BigInt(bits - 1);
+    for (const exponent of [top, top + 1n, ones(bits), top | randomBits(random, bits)]) {
+      const bases = randomVector(random, 3, 126);
+      assert.deepEqual(
+        powers(bases, exponent, PRIME),
+        bases.map((x) => slowPow(x, exponent, PRIME)),
+      );
+    }
+  }
 });
 
 testOnEachBackend("multi-powers with signed exponents, for any number of rows", () => {

@@ -4,21 +4,20 @@ import { abs, range } from "./integers.ts";
 import { EMPTY, Program } from "./program.ts";
 
 const MAX_WINDOW = 12;
-const LANES = 8;
 
 /** Whether one place's buckets fit the lanes, which Horner's rule would otherwise leave idle. */
-function fitsLanes(window: number, signs: number): boolean {
-  return signs * ((1 << window) - 1) <= LANES;
+function fitsLanes(window: number, signs: number, lanes: number): boolean {
+  return signs * ((1 << window) - 1) <= lanes;
 }
 
 /** The window with the fewest products, where one that must run alone counts for all lanes. */
-function bucketWindow(totalBits: number, longest: number, signs: number): number {
+function bucketWindow(totalBits: number, longest: number, signs: number, lanes: number): number {
   let [best, least] = [1, Infinity];
   for (let window = 1; window <= MAX_WINDOW; window++) {
     const [buckets, places] = [(1 << window) - 1, Math.ceil(longest / window)];
     const filling = totalBits / window * buckets / (buckets + 1) - places * signs * buckets;
-    const summing = 2 * (buckets - 1) * (fitsLanes(window, signs) ? LANES : places * signs);
-    const cost = filling + summing + places * LANES;
+    const summing = 2 * (buckets - 1) * (fitsLanes(window, signs, lanes) ? lanes : places * signs);
+    const cost = filling + summing + places * lanes;
     if (cost < least) [best, least] = [window, cost];
   }
   return best;
@@ -36,10 +35,11 @@ export function byBuckets(
   exponents: readonly bigint[],
   modulus: bigint,
 ): bigint[] {
+  const { lanes } = backend;
   const lengths = exponents.map(bitLength);
   const longest = lengths.reduce((a, b) => Math.max(a, b));
   const signs = exponents.some((exponent) => exponent < 0n) ? 2 : 1;
-  const window = bucketWindow(lengths.reduce((a, b) => a + b), longest, signs);
+  const window = bucketWindow(lengths.reduce((a, b) => a + b), longest, signs, lanes);
   const [places, width] = [Math.ceil(longest / window), Math.ceil(longest / 8)];
   const packed = packIntegers(exponents.map(abs), width);
 
@@ -74,7 +74,7 @@ export function byBuckets(
     }
   }
   // The two commute.
-  if (fitsLanes(window, signs)) {
+  if (fitsLanes(window, signs, lanes)) {
     joinPlaces(range(tracks, held.length - tracks).filter((bucket) => bucket % tracks < signs));
     sumDigits(signs);
   } else {

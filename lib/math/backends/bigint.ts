@@ -2,7 +2,7 @@ import { mod } from "../integers.ts";
 import type { Backend, Registers } from "./registers.ts";
 
 /** Plain TypeScript: it runs anywhere, and is what the others are tested against. */
-export const BIGINT: Backend = { name: "bigint", modPow, modInverse, registers };
+export const BIGINT: Backend = { name: "bigint", lanes: 1, modPow, modInverse, registers };
 
 /** By a sliding window. */
 function modPow(base: bigint, exponent: bigint, modulus: bigint): bigint {

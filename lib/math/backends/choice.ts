@@ -7,10 +7,11 @@ import { type Backend, type BackendName, environment, granted, Unavailable } fro
 export const BACKEND_VARIABLE = "SWA_BACKEND";
 
 /** Fastest first. */
-export const BACKEND_NAMES = ["ifma", "gmp", "bigint"] as const satisfies BackendName[];
+export const BACKEND_NAMES = ["ifma", "avx2", "gmp", "bigint"] as const satisfies BackendName[];
 
 const TITLES: Record<BackendName, string> = {
   ifma: "the AVX-512 IFMA kernel",
+  avx2: "the AVX2 kernel",
   gmp: "GMP",
   bigint: "BigInt",
 };
@@ -29,7 +30,7 @@ export function loadBackend(name: BackendName): Backend | string {
   if (!granted({ name: "ffi" })) return "native code needs Deno's --allow-ffi";
   if (name === "gmp") return loadGmp() ?? "libgmp is not installed";
   try {
-    return loadKernel(loadGmp() ?? BIGINT);
+    return loadKernel(name, loadGmp() ?? BIGINT);
   } catch (error) {
     if (error instanceof Unavailable) return error.message;
     throw error;

@@ -1,5 +1,5 @@
 /*
- * s * B + h * P on the curve of Ed25519 (RFC 8032), for eight signatures at once, as a user needs
+ * s * B + h * P on the curve of Ed25519 (RFC 8032), for a signature in each lane, as a user needs
  * for a certificate. Every input is public, so digits may choose addresses.
  *
  * The curve is -x^2 + y^2 = 1 + d x^2 y^2. The formulas are those of Hisil, Wong, Carter and Dawson
@@ -20,18 +20,14 @@ typedef struct {
   element difference, sum, z2, t2d;
 } addend;
 
-static const uint64_t TWICE_D[5] = {
-    0x69b9426b2f159, 0x35050762add7a, 0x3cf44c0038052, 0x6738cc7407977, 0x2406d9dc56dff};
-static const uint64_t BASE_X[5] = {
-    0x62d608f25d51a, 0x412a4b4f6592a, 0x75b7171a4b31d, 0x1ff60527118fe, 0x216936d3cd6e5};
-static const uint64_t BASE_Y[5] = {
-    0x6666666666658, 0x4cccccccccccc, 0x1999999999999, 0x3333333333333, 0x6666666666666};
+static const uint64_t TWICE_D[4] = {
+    0xebd69b9426b2f159, 0x00e0149a8283b156, 0x198e80f2eef3d130, 0x2406d9dc56dffce7};
+static const uint64_t BASE_X[4] = {
+    0xc9562d608f25d51a, 0x692cc7609525a7b2, 0xc0a4e231fdd6dc5c, 0x216936d3cd6e53fe};
+static const uint64_t BASE_Y[4] = {
+    0x6666666666666658, 0x6666666666666666, 0x6666666666666666, 0x6666666666666666};
 
-INLINE element constant(const uint64_t limbs[5]) {
-  element x;
-  EACH(i, 5) x.limb[i] = every(limbs[i]);
-  return x;
-}
+INLINE element constant(const uint64_t words[4]) { return decode((const uint8_t *)words, 0, 1); }
 
 INLINE point affine(element x, element y) { return (point){x, y, small(1), times(x, y)}; }
 
@@ -47,9 +43,9 @@ static VECTOR void add_point(point *p, const addend *q) {
 }
 
 INLINE point doubled(point p) {
-  const element xx = times(p.x, p.x), yy = times(p.y, p.y), zz = times(p.z, p.z);
+  const element xx = squared(p.x), yy = squared(p.y), zz = squared(p.z);
   const element sum = plus(p.x, p.y), g = minus(xx, yy), h = plus(xx, yy);
-  return quotients(minus(h, times(sum, sum)), plus(plus(zz, zz), g), g, h);
+  return quotients(minus(h, squared(sum)), plus(plus(zz, zz), g), g, h);
 }
 
 /* Doubling does not read t, so unrolled, only the last one computes it. */

@@ -1,15 +1,14 @@
 import { bitLength, fromBytes, packIntegers, toBytes } from "../bytes.ts";
 import { mod } from "../integers.ts";
 import { BIGINT } from "./bigint.ts";
-import { type Backend, openLibrary, type Registers } from "./registers.ts";
+import { type Backend, type LibraryPaths, openLibrary, type Registers } from "./registers.ts";
 
-/** Homebrew's folders, on Apple silicon and on Intel, are not among those that macOS searches. */
-const LIBRARY_NAMES: readonly string[] = [
-  "libgmp.so.10",
-  "libgmp.10.dylib",
-  "/opt/homebrew/lib/libgmp.10.dylib",
-  "/usr/local/lib/libgmp.10.dylib",
-];
+/** On macOS: Homebrew on Apple silicon, Homebrew on Intel, and MacPorts. */
+const PATHS: LibraryPaths = {
+  linux: ["libgmp.so.10"],
+  freebsd: ["/usr/local/lib/libgmp.so.10"],
+  darwin: ["/opt/homebrew", "/usr/local", "/opt/local"].map((at) => `${at}/lib/libgmp.10.dylib`),
+};
 
 const SYMBOLS = {
   __gmpz_init: { parameters: ["buffer"], result: "void" },
@@ -39,7 +38,7 @@ const KEPT_VIEWS = 4096;
 
 /** The system's libgmp, or undefined where it is absent or `--allow-ffi` was not given. */
 export function loadGmp(): Backend | undefined {
-  const gmp = openLibrary(LIBRARY_NAMES, SYMBOLS);
+  const gmp = openLibrary(PATHS, SYMBOLS);
   if (!gmp) return undefined;
   const [result, ...operands] = Array.from({ length: 4 }, () => {
     const mpz = new Uint8Array(new ArrayBuffer(16));
@@ -68,6 +67,7 @@ export function loadGmp(): Backend | undefined {
   };
   return {
     name: "gmp",
+    lanes: 1,
     modPow,
     modInverse(value: bigint, modulus: bigint): bigint | undefined {
       load(value, modulus);

@@ -1,16 +1,23 @@
 /*
- * Eight Montgomery products at once, on AVX-512 IFMA. ifma.ts is the only caller, and checks every
- * length and register number first. Nothing here allocates or keeps state, so threads can share it.
+ * Montgomery products, one to each lane of a vector (lanes.h). kernel.ts is the only caller, and
+ * checks every length and register number first. Nothing here allocates or keeps state, so threads
+ * can share it.
  *
- * Limbs. A number is L limbs of 52 bits, lowest first, each in a 64-bit word. L is a multiple of 4
- * with 4m <= R, where m is the odd modulus and R = 2^(52L). A register holds x as xR modulo m, its
- * limbs side by side. To compute, eight registers are transposed, so that vector i holds limb i of
- * all eight. Lanes never meet: the code reads as the arithmetic of one number.
+ * Limbs. A number is L limbs of B bits, lowest first. L is a multiple of STRIP with 4m <= R, where
+ * m is the odd modulus and R = 2^(BL). A register holds x as xR modulo m, its limbs side by side.
+ * To compute, LANES registers are transposed, so that vector i holds limb i of them all. Lanes
+ * never meet: the code reads as the arithmetic of one number.
  *
- * Carries. IFMA adds the low or the high 52 bits of a 52 x 52-bit product to a 64-bit word. A
- * column takes at most 2L such halves from the product and 2L from the reduction, and one carry
- * below 2^12. With L <= 160 that is below 641 * 2^52 < 2^62, so carries wait for one last pass.
- * IFMA ignores the top 12 bits of its factors, which is why that pass cannot be left out.
+ * Carries. Products of limbs add up in 2L columns of 64 bits, and carries wait for one last pass.
+ * No column overflows, as none ever holds more than MAX_ROWS + 3 products, and under 2^41 besides:
+ *  - At most three L x L products meet in a column: two for a second digit (below), and the
+ *    reduction's. A doubled one counts as two.
+ *  - Each puts at most MAX_ROWS / 3 products into a column within that distance of either end.
+ *  - The columns between are crowded. `thin` takes them below 2^B + 2^(64 - B) after every MAX_ROWS
+ *    rows and after each whole product, which is before any doubling. Only a square brings more
+ *    than its rows: three products at first, and one after the doubling.
+ *  - The rest is two limbs, and at most 16 carries, each below 2^(64 - B) and at most doubled.
+ * With IFMA no column is crowded, and with AVX2 none is in the powers of a 1024-bit key's owner.
  *
  * No final subtraction. Registers hold values below 2m, not m. The reduction adds qm, with q < R,
  * and divides by R. So a product is below (4m^2 + Rm) / R <= 2m, as 4m <= R: a register again.
@@ -21,21 +28,17 @@
  *     xy / R  =  t + ((x0 * y1 + x1 * y0 - q) / R modulo m) * m      modulo m^2.
  *
  * That is three products and two reductions at half the length: 5/8 of the work. Here 16m <= R, so
- * that the second digit is below (8m^2 + R + m + Rm) / R <= 2m, and L <= 80 keeps the columns' bound.
+ * that the second digit is below (8m^2 + R + m + Rm) / R <= 2m.
  */
 #include "lanes.h"
-
-#define LIMB_BITS 52
-#define LIMB_MASK ((UINT64_C(1) << LIMB_BITS) - 1)
-#define MAX_LIMBS 160
 
 /* One modulus and its registers, in memory that the caller owns. */
 typedef struct {
   uint64_t limbs;   /* L */
   uint64_t size;    /* the limbs of a register: L, or 2L for two digits */
   uint64_t words;   /* of 64 bits, in a number as it crosses, big-endian */
-  uint64_t inverse; /* -1/m modulo 2^52 */
-  uint64_t rows[];  /* m; 1 - R modulo m; the factor that loading applies; the registers */
+  uint64_t inverse; /* -1/m modulo 2^B */
+  limb rows[];      /* m; 1 - R modulo m; the factor that loading applies; the registers */
 } bank;
 
 /* The bank's constants, in every lane. */
@@ -51,9 +54,7 @@ typedef struct {
   uint32_t into, left, right;
 } step;
 
-/* ---- Arithmetic on eight numbers ---- */
-
-INLINE vec carry_of(vec x) { return _mm512_srli_epi64(x, LIMB_BITS); }
+/* ---- Arithmetic on a number in each lane ---- */
 
 /* t[0..2) += x * y */
 INLINE void add_product(vec *t, vec x, vec y) {
@@ -61,96 +62,142 @@ INLINE void add_product(vec *t, vec x, vec y) {
   t[1] = high(t[1], x, y);
 }
 
-/* t[0..n+4) += x[0..4) * y[0..n). Four rows at once make eight IFMAs of each load and store. */
-INLINE void add_strip(vec *t, const vec *x, const vec *y, size_t n) {
-  const vec x0 = x[0], x1 = x[1], x2 = x[2], x3 = x[3];
-  vec c0 = t[0], c1 = t[1], c2 = t[2], c3 = t[3];
-  for (const vec *end = y + n; y < end; y += 4, t += 4) {
-#pragma GCC unroll 4
-    for (size_t j = 0; j < 4; j++) {
+/*
+ * t[0..n + STRIP) += x[0..STRIP) * y[0..n), where c stands in for t[0..STRIP). It is a window that
+ * slides along t, so that a column is loaded and stored once for all the strip's rows.
+ */
+INLINE void slide(vec *t, vec c[STRIP], const vec x[STRIP], const vec *y, size_t n) {
+  for (const vec *end = y + n; y < end; y += STRIP, t += STRIP) {
+    EACH(j, STRIP) {
       const vec v = y[j];
-      t[j] = low(c0, x0, v);
-      c0 = low(high(c1, x0, v), x1, v);
-      c1 = low(high(c2, x1, v), x2, v);
-      c2 = low(high(c3, x2, v), x3, v);
-      c3 = high(t[j + 4], x3, v);
+      t[j] = low(c[0], x[0], v);
+      EACH(k, STRIP - 1) c[k] = low(high(c[k + 1], x[k], v), x[k + 1], v);
+      c[STRIP - 1] = high(t[j + STRIP], x[STRIP - 1], v);
     }
   }
-  t[0] = c0, t[1] = c1, t[2] = c2, t[3] = c3;
+  EACH(k, STRIP) t[k] = c[k];
+}
+
+/* t[0..n + STRIP) += a[0..STRIP) * y[0..n) */
+INLINE void add_strip(vec *t, const vec *a, const vec *y, size_t n) {
+  vec c[STRIP], x[STRIP];
+  EACH(k, STRIP) c[k] = t[k], x[k] = a[k];
+  slide(t, c, x, y, n);
 }
 
 INLINE void clear(vec *t, size_t n) {
-  for (size_t i = 0; i < n; i++) t[i] = zero();
+  for (size_t i = 0; i < n; i++) t[i] = every(0);
 }
+
+/* Of the 2n columns t, each crowded one from `first` on hands its carry to the next. */
+INLINE void thin(vec *t, size_t first, size_t n) {
+  const size_t margin = MAX_ROWS / 3;
+  if (margin >= MAX_LIMBS || n <= margin) return;
+  vec carry = every(0);
+  size_t i = first > margin ? first : margin;
+  for (; i < 2 * n - margin; i++) {
+    const vec column = t[i];
+    t[i] = (column & LIMB_MASK) + carry;
+    carry = column >> LIMB_BITS;
+  }
+  t[i] += carry;
+}
+
+/* Whether the columns have no room for the strip that starts at this row. */
+INLINE int full(size_t row) { return MAX_ROWS < MAX_LIMBS && row > 0 && row % MAX_ROWS == 0; }
 
 /* t[0..2n) += a * b */
 static VECTOR void add_full(vec *t, const vec *a, const vec *b, size_t n) {
-  for (size_t i = 0; i < n; i += 4) add_strip(t + i, a + i, b, n);
+  for (size_t i = 0; i < n; i += STRIP) {
+    if (full(i)) thin(t, 0, n);
+    add_strip(t + i, a + i, b, n);
+  }
+  thin(t, 0, n);
 }
 
 /* t[0..2n) = a * a. Each a[i] * a[j] with i < j is computed once and doubled. */
 static VECTOR void set_square(vec *t, const vec *a, size_t n) {
-  for (size_t i = 0; i < n; i += 4) {
-    vec block[8] = {0};
-#pragma GCC unroll 4
-    for (size_t j = 1; j < 4; j++) {
-#pragma GCC unroll 4
-      for (size_t k = 0; k < j; k++) add_product(block + j + k, a[i + j], a[i + k]);
-    }
-#pragma GCC unroll 8
-    for (size_t k = 0; k < 8; k++) t[2 * i + k] = block[k];
+  for (size_t i = 0; i < n; i += STRIP) {
+    vec block[2 * STRIP];
+    EACH(k, 2 * STRIP) block[k] = every(0);
+    EACH(j, STRIP) EACH(k, j) add_product(block + j + k, a[i + j], a[i + k]);
+    EACH(k, 2 * STRIP) t[2 * i + k] = block[k];
   }
-  for (size_t i = 0; i + 4 < n; i += 4) add_strip(t + 2 * i + 4, a + i, a + i + 4, n - i - 4);
+  for (size_t i = 0; i + STRIP < n; i += STRIP) {
+    if (full(i)) thin(t, 0, n);
+    add_strip(t + 2 * i + STRIP, a + i, a + i + STRIP, n - i - STRIP);
+  }
+  thin(t, 0, n);
   for (size_t i = 0; i < n; i++) {
-    t[2 * i] = low(add(t[2 * i], t[2 * i]), a[i], a[i]);
-    t[2 * i + 1] = high(add(t[2 * i + 1], t[2 * i + 1]), a[i], a[i]);
+    t[2 * i] = low(t[2 * i] + t[2 * i], a[i], a[i]);
+    t[2 * i + 1] = high(t[2 * i + 1] + t[2 * i + 1], a[i], a[i]);
   }
 }
 
 /* Turns columns into limbs. */
 INLINE void carry_through(vec *out, const vec *t, size_t n) {
-  vec column = zero();
-  for (size_t i = 0; i < n; i++) {
-    column = add(t[i], carry_of(column));
-    out[i] = _mm512_and_si512(column, every(LIMB_MASK));
+  vec column = every(0);
+  for (size_t i = 0; i < n; i += STRIP) {
+    EACH(k, STRIP) {
+      column = t[i + k] + (column >> LIMB_BITS);
+      out[i + k] = column & LIMB_MASK;
+    }
   }
 }
 
-/* out = (t + qm) / R, for the 2L columns t. The limbs of q take the place of those they clear. */
-static VECTOR void reduce(const ring *r, vec *out, vec *t) {
+/* Adds to a column what q[0..rows) * m[1..STRIP) puts at this place. */
+INLINE vec add_corner(vec column, size_t place, const vec *q, size_t rows, const vec *m) {
+  EACH(j, rows) {
+    if (place - j >= 2 && place - j <= STRIP) column = high(column, q[j], m[place - j - 1]);
+    if (place - j < STRIP) column = low(column, q[j], m[place - j]);
+  }
+  return column;
+}
+
+/* Finds the limbs of q that clear t[0..STRIP), and puts them in those columns' place. */
+INLINE void find_quotients(const ring *r, vec *t) {
+  vec q[STRIP], carry = every(0);
+  EACH(k, STRIP) {
+    const vec column = add_corner(t[k], k, q, k, r->m) + carry;
+    t[k] = q[k] = quotient(column, r->inverse);
+    carry = cleared(column, q[k], r->m[0]);
+  }
+  t[STRIP] += carry;
+}
+
+/* Adds the rest of those limbs' product with m to the columns above. */
+INLINE void add_multiple(const ring *r, vec *t) {
+  vec q[STRIP], c[STRIP];
+  EACH(k, STRIP) q[k] = t[k];
+  EACH(k, STRIP) c[k] = add_corner(t[STRIP + k], STRIP + k, q, STRIP, r->m);
+  slide(t + STRIP, c, q, r->m + STRIP, r->limbs - STRIP);
+}
+
+/*
+ * out = t / R as a register, where each digit of t has 2L columns: (t + qm) / R for each. Each limb
+ * of q waits for the one before, so the digits take turns, and one's sums fill the other's waits.
+ */
+static VECTOR void divide(const ring *r, vec *out, vec *t) {
   const size_t n = r->limbs;
-  for (size_t i = 0; i < n; i += 4) {
-    vec q[4], head[8];
-#pragma GCC unroll 8
-    for (size_t k = 0; k < 8; k++) head[k] = t[i + k];
-#pragma GCC unroll 4
-    for (size_t k = 0; k < 4; k++) {
-      q[k] = low(zero(), head[k], r->inverse);
-      /* Adding q * m[0] rounds this column up to a multiple of 2^52: the carry needs no q. */
-      const vec carry = carry_of(add(head[k], every(LIMB_MASK)));
-      head[k + 1] = add(low(head[k + 1], q[k], r->m[1]), high(carry, q[k], r->m[0]));
-      head[k + 2] = high(head[k + 2], q[k], r->m[1]);
-      add_product(head + k + 2, q[k], r->m[2]);
-      add_product(head + k + 3, q[k], r->m[3]);
+  const int two = r->size > n;
+  vec *second = t + 2 * n;
+  find_quotients(r, t);
+  for (size_t i = 0, next = STRIP; i < n; i = next, next += STRIP) {
+    if (two) {
+      /* Modulo m, -q is (R - 1 - q) + (1 - R), of which neither part is negative. */
+      EACH(k, STRIP) second[i + k] += (t[i + k] ^ LIMB_MASK) + r->offset[i + k];
+      find_quotients(r, second + i);
     }
-#pragma GCC unroll 4
-    for (size_t k = 0; k < 4; k++) t[i + k] = q[k], t[i + 4 + k] = head[4 + k];
-    add_strip(t + i + 4, q, r->m + 4, n - 4);
+    add_multiple(r, t + i);
+    if (full(next)) thin(t, next, n);
+    if (next < n) find_quotients(r, t + next);
+    if (two) {
+      add_multiple(r, second + i);
+      if (full(next)) thin(second, next, n);
+    }
   }
   carry_through(out, t + n, n);
-}
-
-/* out = t / R as a register, where each digit of t has 2L columns. */
-INLINE void divide(const ring *r, vec *out, vec *t) {
-  const size_t n = r->limbs;
-  reduce(r, out, t);
-  if (r->size == n) return;
-  /* Modulo m, -q is (R - 1 - q) + (1 - R), of which neither part is negative. */
-  for (size_t i = 0; i < n; i++) {
-    const vec complement = _mm512_xor_si512(t[i], every(LIMB_MASK));
-    t[2 * n + i] = add(t[2 * n + i], add(complement, r->offset[i]));
-  }
-  reduce(r, out + n, t + 2 * n);
+  if (two) carry_through(out + n, second + n, n);
 }
 
 /* out = a * b / R. The three may be the same. */
@@ -173,18 +220,18 @@ static VECTOR void square(const ring *r, vec *out, const vec *a) {
   if (r->size > n) {
     clear(t + 2 * n, 2 * n);
     add_full(t + 2 * n, a, a + n, n);
-    for (size_t i = 2 * n; i < 4 * n; i++) t[i] = add(t[i], t[i]);
+    for (size_t i = 2 * n; i < 4 * n; i++) t[i] += t[i];
   }
   divide(r, out, t);
 }
 
 /* ---- Between registers and lanes ---- */
 
-static uint64_t *register_at(bank *b, size_t index) {
+static limb *register_at(bank *b, size_t index) {
   return b->rows + 2 * b->limbs + (1 + index) * b->size;
 }
 
-INLINE void broadcast(vec *out, const uint64_t *limbs, size_t n) {
+INLINE void broadcast(vec *out, const limb *limbs, size_t n) {
   for (size_t i = 0; i < n; i++) out[i] = every(limbs[i]);
 }
 
@@ -196,49 +243,24 @@ INLINE void open_ring(ring *r, const bank *b) {
   broadcast(r->offset, b->rows + b->limbs, b->size - b->limbs);
 }
 
-/* Transposes the 4 x 4 words in the lower halves of v[0..4), and those in the upper halves. */
-INLINE void transpose(vec *out, const vec *v) {
-  const vec first = _mm512_setr_epi64(0, 1, 8, 9, 4, 5, 12, 13);
-  const vec second = _mm512_setr_epi64(2, 3, 10, 11, 6, 7, 14, 15);
-  const vec even01 = _mm512_unpacklo_epi64(v[0], v[1]), odd01 = _mm512_unpackhi_epi64(v[0], v[1]);
-  const vec even23 = _mm512_unpacklo_epi64(v[2], v[3]), odd23 = _mm512_unpackhi_epi64(v[2], v[3]);
-  out[0] = _mm512_permutex2var_epi64(even01, first, even23);
-  out[1] = _mm512_permutex2var_epi64(odd01, first, odd23);
-  out[2] = _mm512_permutex2var_epi64(even01, second, even23);
-  out[3] = _mm512_permutex2var_epi64(odd01, second, odd23);
+/* Where n is no multiple of four, the last four limbs overlap those before. */
+static VECTOR void gather(vec *out, limb *const rows[LANES], size_t n) {
+  for (size_t i = 0; i + 4 < n; i += 4) gather4(out + i, rows, i);
+  gather4(out + n - 4, rows, n - 4);
 }
 
-static VECTOR void gather(vec *out, uint64_t *const rows[LANES], size_t n) {
-  for (size_t i = 0; i < n; i += 4) {
-    vec v[4];
-#pragma GCC unroll 4
-    for (size_t k = 0; k < 4; k++) {
-      const vec lower = _mm512_castsi256_si512(_mm256_loadu_si256((void *)(rows[k] + i)));
-      v[k] = _mm512_inserti64x4(lower, _mm256_loadu_si256((void *)(rows[k + 4] + i)), 1);
-    }
-    transpose(out + i, v);
-  }
+static VECTOR void scatter(limb *const rows[LANES], const vec *in, size_t n) {
+  for (size_t i = 0; i + 4 < n; i += 4) scatter4(rows, i, in + i);
+  scatter4(rows, n - 4, in + n - 4);
 }
 
-static VECTOR void scatter(uint64_t *const rows[LANES], const vec *in, size_t n) {
-  for (size_t i = 0; i < n; i += 4) {
-    vec v[4];
-    transpose(v, in + i);
-#pragma GCC unroll 4
-    for (size_t k = 0; k < 4; k++) {
-      _mm256_storeu_si256((void *)(rows[k] + i), _mm512_castsi512_si256(v[k]));
-      _mm256_storeu_si256((void *)(rows[k + 4] + i), _mm512_extracti64x4_epi64(v[k], 1));
-    }
-  }
-}
-
-static void consecutive(uint64_t *rows[LANES], bank *b, size_t first, size_t count) {
+static void consecutive(limb *rows[LANES], bank *b, size_t first, size_t count) {
   for (size_t k = 0; k < LANES; k++) rows[k] = register_at(b, first + clamp(k, count));
 }
 
 /* ---- Between bytes and limbs ---- */
 
-static void to_limbs(const bank *b, uint64_t *limbs, size_t n, const uint8_t *bytes) {
+static void to_limbs(const bank *b, limb *limbs, size_t n, const uint8_t *bytes) {
   unsigned __int128 pending = 0;
   for (size_t i = 0, words = b->words, bits = 0; i < n; i++, bits -= LIMB_BITS) {
     if (bits < LIMB_BITS) {
@@ -252,7 +274,7 @@ static void to_limbs(const bank *b, uint64_t *limbs, size_t n, const uint8_t *by
   }
 }
 
-static void to_bytes(const bank *b, uint8_t *bytes, const uint64_t *limbs) {
+static void to_bytes(const bank *b, uint8_t *bytes, const limb *limbs) {
   unsigned __int128 pending = 0;
   for (size_t i = 0, words = b->words, bits = 0; words > 0; bits -= 64) {
     for (; bits < 64; bits += LIMB_BITS) {
@@ -268,7 +290,13 @@ static void to_bytes(const bank *b, uint8_t *bytes, const uint64_t *limbs) {
 
 int kernel_supported(void) {
   __builtin_cpu_init();
-  return __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512ifma");
+  return SUPPORTED;
+}
+
+/* What the caller needs to lay out a bank, and to fill the lanes. */
+void kernel_shape(uint32_t shape[6]) {
+  const uint32_t ours[6] = {LANES, LIMB_BITS, sizeof(limb), STRIP, MAX_LIMBS, sizeof(bank)};
+  memcpy(shape, ours, sizeof ours);
 }
 
 /* `constants` holds m, 1 - R modulo m, and R^2 modulo m or else the two digits of R^3 modulo m^2. */
@@ -290,7 +318,7 @@ void kernel_prepare(bank *b, uint32_t limbs, uint32_t digits, uint32_t words,
 VECTOR void kernel_load(bank *b, uint32_t first, uint32_t count, const uint8_t *bytes) {
   ring r;
   vec t[2 * MAX_LIMBS], factor[MAX_LIMBS], x[MAX_LIMBS];
-  uint64_t *rows[LANES];
+  limb *rows[LANES];
   open_ring(&r, b);
   broadcast(factor, b->rows + 2 * r.limbs, r.size);
   for (size_t done = 0; done < count; done += LANES) {
@@ -318,7 +346,7 @@ VECTOR void kernel_load(bank *b, uint32_t first, uint32_t count, const uint8_t *
 VECTOR void kernel_read(bank *b, const uint32_t *which, uint32_t count, uint8_t *bytes) {
   ring r;
   vec t[2 * MAX_LIMBS], x[MAX_LIMBS];
-  uint64_t plain[LANES][MAX_LIMBS], *rows[LANES], *results[LANES];
+  limb plain[LANES][MAX_LIMBS], *rows[LANES], *results[LANES];
   open_ring(&r, b);
   const size_t n = r.limbs;
   for (size_t done = 0; done < count; done += LANES) {
@@ -345,23 +373,20 @@ VECTOR void kernel_read(bank *b, const uint32_t *which, uint32_t count, uint8_t 
 
 /* How many steps from the first can run at once: none may touch what an earlier one writes. */
 INLINE size_t independent(const step *steps, size_t count) {
-  vec written = _mm512_set1_epi32((int)steps[0].into);
-  size_t k = 1;
-  for (; k < LANES && k < count; k++) {
-    const vec into = _mm512_set1_epi32((int)steps[k].into);
-    if (_mm512_cmpeq_epi32_mask(written, into) |
-        _mm512_cmpeq_epi32_mask(written, _mm512_set1_epi32((int)steps[k].left)) |
-        _mm512_cmpeq_epi32_mask(written, _mm512_set1_epi32((int)steps[k].right))) break;
-    written = _mm512_mask_mov_epi32(written, (__mmask16)(1u << k), into);
+  for (size_t k = 1;; k++) {
+    if (k == LANES || k == count) return k;
+    const step s = steps[k];
+    for (size_t j = 0; j < k; j++) {
+      if (steps[j].into == s.into || steps[j].into == s.left || steps[j].into == s.right) return k;
+    }
   }
-  return k;
 }
 
 /* Has the effect of the steps taken in order. Neighbours that are independent share a product. */
 VECTOR void kernel_multiply(bank *b, const step *steps, uint32_t count) {
   ring r;
   vec x[MAX_LIMBS], y[MAX_LIMBS];
-  uint64_t *into[LANES], *left[LANES], *right[LANES];
+  limb *into[LANES], *left[LANES], *right[LANES];
   open_ring(&r, b);
   while (count > 0) {
     const size_t together = independent(steps, count);
@@ -377,8 +402,8 @@ VECTOR void kernel_multiply(bank *b, const step *steps, uint32_t count) {
     count -= (uint32_t)together;
     /* Tables outgrow the cache, so the next factors are fetched during this product. */
     for (size_t k = 0; k < LANES && k < count; k++) {
-      const uint64_t *next = register_at(b, steps[k].right);
-      for (size_t i = 0; i < r.size; i += 8) __builtin_prefetch(next + i);
+      const limb *next = register_at(b, steps[k].right);
+      for (size_t i = 0; i < r.size; i += 64 / sizeof(limb)) __builtin_prefetch(next + i);
     }
     gather(x, left, r.size);
     if (squares) {
@@ -393,25 +418,31 @@ VECTOR void kernel_multiply(bank *b, const step *steps, uint32_t count) {
 
 /*
  * Raises the `count` registers from `first` on to one power, in place and without leaving the
- * lanes. The exponent is `length` hexadecimal digits, one to a byte, of which the first is not 0.
+ * lanes, by a sliding window. The exponent is `length` bits, one to a byte, from its highest 1 down.
  */
-VECTOR void kernel_raise(bank *b, uint32_t first, uint32_t count, const uint8_t *digits,
+VECTOR void kernel_raise(bank *b, uint32_t first, uint32_t count, const uint8_t *bits,
                          uint32_t length) {
   ring r;
-  vec x[MAX_LIMBS], table[15 * MAX_LIMBS]; /* x^d starts at (d - 1) * n */
-  uint64_t *rows[LANES];
+  vec x[MAX_LIMBS], table[16 * MAX_LIMBS]; /* x^d, for an odd d, starts at d / 2 * n */
+  limb *rows[LANES];
   open_ring(&r, b);
-  const size_t n = r.size;
-  size_t largest = 1;
-  for (size_t i = 0; i < length; i++) largest = digits[i] > largest ? digits[i] : largest;
+  const size_t n = r.size, window = length > 240 ? 5 : length > 80 ? 4 : length > 24 ? 3 : 1;
   for (size_t done = 0; done < count; done += LANES) {
     consecutive(rows, b, first + done, count - done);
     gather(table, rows, n);
-    for (size_t d = 1; d < largest; d++) multiply(&r, table + d * n, table + (d - 1) * n, table);
-    memcpy(x, table + (digits[0] - 1) * n, n * sizeof(vec));
-    for (size_t i = 1; i < length; i++) {
-      for (int bit = 0; bit < 4; bit++) square(&r, x, x);
-      if (digits[i] > 0) multiply(&r, x, x, table + (digits[i] - 1) * n);
+    if (window > 1) square(&r, x, table);
+    for (size_t i = 1; i < 1u << (window - 1); i++) multiply(&r, table + i * n, table + (i - 1) * n, x);
+    for (size_t start = 0, end; start < length; start = end) {
+      /* A lone 0, or the longest run within the window that starts and ends with 1. */
+      size_t digit = 0;
+      end = bits[start] ? clamp(start + window, length + 1) : start + 1;
+      while (end > start + 1 && !bits[end - 1]) end--;
+      for (size_t i = start; i < end; i++) {
+        digit = 2 * digit + bits[i];
+        if (start > 0) square(&r, x, x);
+      }
+      if (start == 0) memcpy(x, table + digit / 2 * n, n * sizeof(vec));
+      else if (digit > 0) multiply(&r, x, x, table + digit / 2 * n);
     }
     scatter(rows, x, n);
   }

@@ -7,14 +7,25 @@ import { hash } from "node:crypto";
 import { dirname, isAbsolute, join } from "node:path";
 import ED25519 from "./ed25519.c" with { type: "text" };
 import FIELD from "./field25519.h" with { type: "text" };
-import { openKernel } from "./ifma.ts";
 import KERNEL from "./kernel.c" with { type: "text" };
+import { INSTRUCTIONS, openKernel } from "./kernel.ts";
 import LANES from "./lanes.h" with { type: "text" };
-import { type Backend, environment, granted, openLibc, Unavailable } from "./registers.ts";
+import AVX2 from "./lanes_avx2.h" with { type: "text" };
+import IFMA from "./lanes_ifma.h" with { type: "text" };
+import {
+  type Backend,
+  environment,
+  granted,
+  type KernelName,
+  openLibc,
+  Unavailable,
+} from "./registers.ts";
 import X25519 from "./x25519.c" with { type: "text" };
 
 const SOURCES = {
   "lanes.h": LANES,
+  "lanes_avx2.h": AVX2,
+  "lanes_ifma.h": IFMA,
   "field25519.h": FIELD,
   "kernel.c": KERNEL,
   "x25519.c": X25519,
@@ -26,22 +37,27 @@ const FLAGS: readonly string[] = ["-O2", "-shared", "-fPIC"];
 const WRITABLE_BY_OTHERS = 0o022;
 const STICKY = 0o1000;
 
-/** The vector back end. Throws {@link Unavailable} with the reason if it cannot run here. */
-export function loadKernel(scalar: Backend, folder: string = cacheFolder()): Backend {
-  const name = `kernel-${hash("sha256", JSON.stringify([Deno.build.target, FLAGS, SOURCES]))}.so`;
+/** A vector back end. Throws {@link Unavailable} with the reason if it cannot run here. */
+export function loadKernel(
+  name: KernelName,
+  scalar: Backend,
+  folder: string = cacheFolder(name),
+): Backend {
+  const flags = [...FLAGS, `-DKERNEL_${name.toUpperCase()}`];
+  const file = `${name}-${hash("sha256", JSON.stringify([Deno.build.target, flags, SOURCES]))}.so`;
   try {
     if (granted({ name: "write", path: folder })) {
       Deno.mkdirSync(folder, { recursive: true, mode: 0o700 });
     } else if (!exists(folder)) requireBuildPermissions(folder);
     // With links resolved, the path that is checked is the one that is opened.
-    const path = join(Deno.realPathSync(folder), name);
+    const path = join(Deno.realPathSync(folder), file);
     checkPrivate(dirname(path));
     const open = (): Backend | undefined => {
       checkPrivate(path);
-      return openKernel(path, scalar);
+      return openKernel(name, path, scalar);
     };
     const cached = exists(path) && open();
-    if (!cached) buildKernel(path);
+    if (!cached) buildKernel(path, flags);
     const backend = cached || open();
     if (!backend) throw new Unavailable(`the kernel does not load from ${folder}`);
     return backend;
@@ -51,8 +67,10 @@ export function loadKernel(scalar: Backend, folder: string = cacheFolder()): Bac
   }
 }
 
-function cacheFolder(): string {
-  if (Deno.build.arch !== "x86_64") throw new Unavailable("this processor lacks AVX-512 IFMA");
+function cacheFolder(name: KernelName): string {
+  if (Deno.build.arch !== "x86_64") {
+    throw new Unavailable(`this processor lacks ${INSTRUCTIONS[name]}`);
+  }
   if (Deno.build.os === "windows") throw new Unavailable("the kernel is not built on Windows");
   if (!granted({ name: "read" })) throw new Unavailable("the kernel needs --allow-read");
   const home = environment("HOME");
@@ -100,7 +118,7 @@ function requireBuildPermissions(folder: string): void {
 }
 
 /** Each process builds in a folder of its own and renames the result, so none sees half a file. */
-function buildKernel(path: string): void {
+function buildKernel(path: string, flags: readonly string[]): void {
   requireBuildPermissions(dirname(path));
   const workshop = Deno.makeTempDirSync({ dir: dirname(path), prefix: "build-" });
   try {
@@ -108,7 +126,7 @@ function buildKernel(path: string): void {
       Deno.writeTextFileSync(join(workshop, name), text);
     }
     const units = Object.keys(SOURCES).filter((name) => name.endsWith(".c"));
-    compile(workshop, [...FLAGS, "-o", "kernel.so", ...units]);
+    compile(workshop, [...flags, "-o", "kernel.so", ...units]);
     const built = join(workshop, "kernel.so");
     Deno.chmodSync(built, 0o700);
     using file = Deno.openSync(built);

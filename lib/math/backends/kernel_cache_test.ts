@@ -3,9 +3,10 @@ import { join } from "node:path";
 import { BIGINT } from "./bigint.ts";
 import { loadBackend } from "./choice.ts";
 import { loadKernel } from "./kernel_cache.ts";
+import { knowsAnswers } from "./known_answers.ts";
 
-const kernel = loadBackend("ifma");
-const withKernel = typeof kernel === "string" ? Deno.test.ignore : Deno.test;
+const kernel = ["ifma", "avx2"].map(loadBackend).find((loaded) => typeof loaded !== "string");
+const withKernel = kernel ? Deno.test : Deno.test.ignore;
 const ENOUGH = "--allow-read --allow-write --allow-env --allow-run=cc --allow-ffi";
 const PROGRAM = `
   import { describeBackend } from "${import.meta.resolve("./choice.ts")}";
@@ -35,32 +36,41 @@ const cacheIn = (home) => join(home, "secure-weighted-aggregation");
 const filesIn = (home) => [...Deno.readDirSync(cacheIn(home))].map(({ name }) => name);
 
 withKernel(
-  "processes that start together leave one kernel, which is then used, mended and guarded",
+  "processes that start together leave one of each kernel, which is then used, mended and guarded",
   inScratch(async (home, context) => {
-    const onKernel = /^32,41 Arithmetic runs on the AVX-512 IFMA kernel/;
+    const onKernel = /^32,41 Arithmetic runs on the AVX.* kernel/;
     const outputs = await Promise.all([run(home), run(home, ENOUGH, { LD_LIBRARY_PATH: home })]);
     for (const output of outputs) assert.match(output, onKernel);
-    assert.match(filesIn(home).join(), /^kernel-[0-9a-f]{64}\.so$/);
+    assert.match(filesIn(home).sort().join(), /^(avx2-[0-9a-f]{64}\.so,)?ifma-[0-9a-f]{64}\.so$/);
     assert.match(await run(home, "--allow-read --allow-env --allow-ffi"), onKernel);
 
-    const path = join(cacheIn(home), filesIn(home)[0]);
+    const path = join(cacheIn(home), filesIn(home).sort()[0]);
     Deno.writeTextFileSync(path, "damaged");
     assert.match(await run(home), onKernel);
 
     for (const shared of [path, cacheIn(home), home]) {
       Deno.chmodSync(shared, 0o777);
-      assert.throws(() => loadKernel(BIGINT, cacheIn(home)), /other accounts can change/);
+      assert.throws(
+        () => loadKernel(kernel.name, BIGINT, cacheIn(home)),
+        /other accounts can change/,
+      );
       Deno.chmodSync(shared, 0o700);
     }
     Deno.chmodSync(cacheIn(home), 0o1777);
-    assert.throws(() => loadKernel(BIGINT, cacheIn(home)), /other accounts can change/);
+    assert.throws(
+      () => loadKernel(kernel.name, BIGINT, cacheIn(home)),
+      /other accounts can change/,
+    );
     Deno.chmodSync(cacheIn(home), 0o700);
     await context.step({
       name: "a kernel that another account owns is refused",
       ignore: Deno.uid() !== 0,
       fn() {
         Deno.chownSync(path, 65534, null);
-        assert.throws(() => loadKernel(BIGINT, cacheIn(home)), /other accounts can change/);
+        assert.throws(
+          () => loadKernel(kernel.name, BIGINT, cacheIn(home)),
+          /other accounts can change/,
+        );
       },
     });
   }),
@@ -84,13 +94,42 @@ withKernel(
   }),
 );
 
+withKernel(
+  "a kernel that was built wrongly stands down",
+  inScratch(async (home) => {
+    const miscompiling = `#!/bin/sh
+      export PATH='${Deno.env.get("PATH")}'
+      sed -i 's/inverse = -inverse/inverse = inverse/' kernel.c && exec cc "$@" -O0`;
+    Deno.writeTextFileSync(join(home, "cc"), miscompiling, { mode: 0o700 });
+    assert.match(
+      await run(home, ENOUGH, { PATH: home }),
+      /^32,41 Arithmetic runs on (GMP|BigInt): .*gives wrong answers/,
+    );
+  }),
+);
+
+withKernel("a fault in the last lane of any function is noticed", () => {
+  assert.ok(knowsAnswers(kernel));
+  const faults = {
+    x25519: (secret, points) => (kernel.x25519(secret, points), points[points.length - 1] ^= 1),
+    ed25519: (jobs) => (kernel.ed25519(jobs), jobs[jobs.length - 65] ^= 1),
+    registers(count, modulus) {
+      const registers = kernel.registers(count, modulus);
+      return { ...registers, multiply: (steps) => registers.multiply(steps.subarray(0, -3)) };
+    },
+  };
+  for (const [name, fault] of Object.entries(faults)) {
+    assert.ok(!knowsAnswers({ ...kernel, [name]: fault }), name);
+  }
+});
+
 Deno.test(
   "SWA_BACKEND forces a back end, or says why it cannot",
   inScratch(async (home) => {
     const forcing = (SWA_BACKEND) => run(home, "--allow-env", { SWA_BACKEND });
     assert.match(await forcing("bigint"), /^32,41 .* BigInt: SWA_BACKEND is "bigint"/);
     assert.match(await forcing("gmp"), /InputError: SWA_BACKEND is "gmp", but .*--allow-ffi/);
-    assert.match(await forcing("fast"), /InputError: .*"fast": use ifma, gmp, bigint/);
+    assert.match(await forcing("fast"), /InputError: .*"fast": use ifma, avx2, gmp, bigint/);
   }),
 );
 

@@ -1,5 +1,8 @@
 /** The name by which `SWA_BACKEND` forces a back end, and a manifest records it. */
-export type BackendName = "bigint" | "gmp" | "ifma";
+export type BackendName = "bigint" | "gmp" | KernelName;
+
+/** The instruction sets for which our C kernel is built. */
+export type KernelName = "avx2" | "ifma";
 
 /**
  * Numbered residues of one modulus. They stay in the back end's own form between operations, as
@@ -23,6 +26,8 @@ export interface Registers {
 /** One way of doing modular arithmetic. All give the same results. */
 export interface Backend {
   readonly name: BackendName;
+  /** How many independent products take the time of one. */
+  readonly lanes: number;
   /** For a vector back end, the one that takes the work which would not fill its lanes. */
   readonly scalar?: Backend;
   /** For a base in [0, modulus) and a non-negative exponent. */
@@ -52,13 +57,19 @@ export function environment(variable: string): string | undefined {
   return granted({ name: "env", variable }) && Deno.env.get(variable) || undefined;
 }
 
-/** The first of these libraries that opens. */
+/**
+ * Where each system keeps a library. Linux looks for a bare name in its own folders only. macOS and
+ * Windows also look in the working folder, where anyone's file may lie, so they get whole paths.
+ */
+export type LibraryPaths = Partial<Record<typeof Deno.build.os, readonly string[]>>;
+
+/** The first of this system's paths that opens. */
 export function openLibrary<S extends Deno.ForeignLibraryInterface>(
-  names: readonly string[],
+  paths: LibraryPaths,
   symbols: S,
 ): Deno.DynamicLibrary<S>["symbols"] | undefined {
   if (!granted({ name: "ffi" })) return undefined;
-  for (const name of names) {
+  for (const name of paths[Deno.build.os] ?? []) {
     try {
       return Deno.dlopen(name, symbols).symbols;
     } catch {
@@ -72,5 +83,5 @@ export function openLibrary<S extends Deno.ForeignLibraryInterface>(
 export function openLibc<S extends Deno.ForeignLibraryInterface>(
   symbols: S,
 ): Deno.DynamicLibrary<S>["symbols"] | undefined {
-  return openLibrary(["libc.so.6", "/usr/lib/libSystem.B.dylib"], symbols);
+  return openLibrary({ linux: ["libc.so.6"], darwin: ["/usr/lib/libSystem.B.dylib"] }, symbols);
 }

@@ -1,15 +1,15 @@
 /*
- * X25519 (RFC 7748) of one secret with eight points at once, as a user needs for its neighbours.
+ * X25519 (RFC 7748) of one secret with a point in each lane, as a user needs for its neighbours.
  * No branch and no address depends on the secret.
  */
 #include "field25519.h"
 
 /* Exchanges x and y if `bit` is 1. */
 INLINE void swap_if(uint64_t bit, element *x, element *y) {
-  EACH(i, 5) {
-    const vec change = _mm512_and_si512(_mm512_xor_si512(x->limb[i], y->limb[i]), every(-bit));
-    x->limb[i] = _mm512_xor_si512(x->limb[i], change);
-    y->limb[i] = _mm512_xor_si512(y->limb[i], change);
+  EACH(i, PIECES) {
+    const vec change = (x->limb[i] ^ y->limb[i]) & -bit;
+    x->limb[i] ^= change;
+    y->limb[i] ^= change;
   }
 }
 
@@ -25,10 +25,10 @@ static VECTOR element ladder(const uint8_t k[32], element x1) {
     swapped = bit;
     const element a = plus(x2, z2), b = minus(x2, z2);
     const element da = times(minus(x3, z3), a), cb = times(plus(x3, z3), b);
-    const element aa = times(a, a), bb = times(b, b), e = minus(aa, bb);
+    const element aa = squared(a), bb = squared(b), e = minus(aa, bb);
     const element sum = plus(da, cb), difference = minus(da, cb);
-    x3 = times(sum, sum);
-    z3 = times(x1, times(difference, difference));
+    x3 = squared(sum);
+    z3 = times(x1, squared(difference));
     x2 = times(aa, bb);
     z2 = times(e, plus(aa, times(small(121665), e)));
   }

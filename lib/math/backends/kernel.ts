@@ -1,14 +1,25 @@
 /**
- * The vector back end: kernel.c behind checks on everything that crosses into it.
+ * The vector back ends: kernel.c behind checks on everything that crosses into it.
  *
  * @module
  */
 import { bitLength, packIntegers, unpackIntegers } from "../bytes.ts";
 import { mod, squareRoot } from "../integers.ts";
-import { type Backend, openLibrary, type Registers, Unavailable } from "./registers.ts";
+import { knowsAnswers } from "./known_answers.ts";
+import {
+  type Backend,
+  type KernelName,
+  openLibrary,
+  type Registers,
+  Unavailable,
+} from "./registers.ts";
+
+/** What each build of the kernel needs of the processor. */
+export const INSTRUCTIONS: Record<KernelName, string> = { ifma: "AVX-512 IFMA", avx2: "AVX2" };
 
 const SYMBOLS = {
   kernel_supported: { parameters: [], result: "i32" },
+  kernel_shape: { parameters: ["buffer"], result: "void" },
   kernel_prepare: { parameters: ["buffer", "u32", "u32", "u32", "buffer"], result: "void" },
   kernel_load: { parameters: ["buffer", "u32", "u32", "buffer"], result: "void" },
   kernel_read: { parameters: ["buffer", "buffer", "u32", "buffer"], result: "void" },
@@ -19,10 +30,23 @@ const SYMBOLS = {
 } as const;
 type Kernel = Deno.DynamicLibrary<typeof SYMBOLS>["symbols"];
 
-// As in kernel.c. The most limbs hold the square of a 4096-bit key.
-const LIMB_BITS = 52;
-const MAX_LIMBS = 160;
-const HEADER_WORDS = 4;
+/** One build's sizes, as lanes.h explains them. */
+interface Shape {
+  readonly lanes: number;
+  readonly limbBits: number;
+  readonly limbBytes: number;
+  readonly strip: number;
+  readonly maxLimbs: number;
+  readonly headerBytes: number;
+}
+
+function shapeOf(kernel: Kernel): Shape {
+  const numbers = new Uint32Array(6);
+  kernel.kernel_shape(numbers);
+  const [lanes, limbBits, limbBytes, strip, maxLimbs, headerBytes] = numbers;
+  return { lanes, limbBits, limbBytes, strip, maxLimbs, headerBytes };
+}
+
 const CACHE_LINE = 64;
 /** One key has six moduli. */
 const KEPT_LAYOUTS = 12;
@@ -43,14 +67,24 @@ function allocate(bytes: number): Uint8Array {
 }
 
 /** The back end of a built kernel, or undefined if that file does not open. */
-export function openKernel(path: string, scalar: Backend): Backend | undefined {
-  const kernel = openLibrary([path], SYMBOLS);
+export function openKernel(name: KernelName, path: string, scalar: Backend): Backend | undefined {
+  const kernel = openLibrary({ [Deno.build.os]: [path] }, SYMBOLS);
   if (!kernel) return undefined;
-  if (!kernel.kernel_supported()) throw new Unavailable("this processor lacks AVX-512 IFMA");
+  if (!kernel.kernel_supported()) {
+    throw new Unavailable(`this processor lacks ${INSTRUCTIONS[name]}`);
+  }
+  const backend = backendOf(name, kernel, scalar);
+  if (knowsAnswers(backend)) return backend;
+  throw new Unavailable(`the ${INSTRUCTIONS[name]} kernel in ${path} gives wrong answers`);
+}
+
+function backendOf(name: KernelName, kernel: Kernel, scalar: Backend): Backend {
+  const shape = shapeOf(kernel);
   const layouts = new Map<bigint, Layout | undefined>();
   return {
     ...scalar,
-    name: "ifma",
+    name,
+    lanes: shape.lanes,
     scalar,
     x25519(secret: Uint8Array, points: Uint8Array): void {
       if (secret.length !== 32 || points.length % 32 !== 0) {
@@ -64,8 +98,8 @@ export function openKernel(path: string, scalar: Backend): Backend | undefined {
     },
     registers(count: number, modulus: bigint): Registers {
       if (layouts.size > KEPT_LAYOUTS) layouts.clear();
-      const layout = layouts.getOrInsertComputed(modulus, layoutOf);
-      return layout ? registers(kernel, count, layout) : scalar.registers(count, modulus);
+      const layout = layouts.getOrInsertComputed(modulus, () => layoutOf(shape, modulus));
+      return layout ? registers(kernel, shape, count, layout) : scalar.registers(count, modulus);
     },
   };
 }
@@ -83,17 +117,17 @@ interface Layout {
 }
 
 /** Undefined for a modulus that is even or too long. */
-function layoutOf(modulus: bigint): Layout | undefined {
+function layoutOf({ limbBits, strip, maxLimbs }: Shape, modulus: bigint): Layout | undefined {
   const bits = bitLength(modulus);
   // The spare bits are what lets the kernel do without a final subtraction.
   const limbsOf = (bits: number, spare: number): number =>
-    4 * Math.ceil((bits + spare) / (4 * LIMB_BITS));
+    strip * Math.ceil((bits + spare) / (strip * limbBits));
   const [whole, half] = [limbsOf(bits, 2), limbsOf(Math.ceil(bits / 2), 4)];
-  if (modulus <= 1n || (modulus & 1n) === 0n || whole > MAX_LIMBS) return undefined;
-  // Rounding up to four limbs can cost two short digits more than they save.
-  const root = 2 * half <= MAX_LIMBS && half < 0.6 * whole ? squareRoot(modulus) : 0n;
+  if (modulus <= 1n || (modulus & 1n) === 0n || whole > maxLimbs) return undefined;
+  // Rounding up to whole strips can cost two short digits more than they save.
+  const root = 2 * half <= maxLimbs && half < 0.6 * whole ? squareRoot(modulus) : 0n;
   const [m, limbs, digits] = root * root === modulus ? [root, half, 2] : [modulus, whole, 1];
-  const radix = 1n << BigInt(LIMB_BITS * limbs);
+  const radix = 1n << BigInt(limbBits * limbs);
   const factor = radix ** BigInt(1 + digits) % modulus;
   const width = 8 * Math.ceil(bits / 64);
   const constants = packIntegers([m, mod(1n - radix, m), factor % m, factor / m], width);
@@ -102,11 +136,12 @@ function layoutOf(modulus: bigint): Layout | undefined {
 
 function registers(
   kernel: Kernel,
+  { headerBytes, limbBytes }: Shape,
   size: number,
   { modulus, limbs, digits, width, constants }: Layout,
 ): Registers {
   if (size >>> 0 !== size) throw new RangeError(`there cannot be ${size} registers`);
-  const bank = allocate(8 * (HEADER_WORDS + (2 + (1 + size) * digits) * limbs));
+  const bank = allocate(headerBytes + limbBytes * (2 + (1 + size) * digits) * limbs);
   kernel.kernel_prepare(bank, limbs, digits, width / 8, constants);
 
   function check(first: number, count: number): void {
@@ -136,9 +171,8 @@ function registers(
     raise(first: number, count: number, exponent: bigint): void {
       check(first, count);
       if (exponent <= 0n) throw new RangeError("the exponent is not positive");
-      const hex = exponent.toString(16);
-      const nibbles = Uint8Array.fromHex(`0${hex.split("").join("0")}`);
-      kernel.kernel_raise(bank, first, count, nibbles, nibbles.length);
+      const bits = Uint8Array.fromHex(`0${exponent.toString(2).split("").join("0")}`);
+      kernel.kernel_raise(bank, first, count, bits, bits.length);
     },
     release(): void {
       if (size >= 0 && bank.length <= MAX_SPARE_BYTES) spare = bank;
