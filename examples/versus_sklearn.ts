@@ -16,9 +16,14 @@ import { readFileWithin } from "../lib/data/files.ts";
 import { parseGrid } from "../lib/data/table/grid.ts";
 import { LIMITS } from "../lib/data/table/limits.ts";
 import type { Cell } from "../lib/data/table/types.ts";
+import { learnerOf } from "../lib/learning/built_in.ts";
+import { defaultRun } from "../lib/learning/default_round.ts";
 import { mean } from "../lib/learning/vectors.ts";
+import { inputsFromFiles } from "../lib/training/inputs.ts";
+import { startOf, withLearner } from "../lib/training/learner.ts";
+import { scoresOf } from "../lib/training/scores.ts";
 import { InputError } from "../mod.ts";
-import { DEFAULTS, train } from "../training.ts";
+import { DEFAULTS, type Scores, train, type TrainOptions } from "../training.ts";
 
 const USERS = 5;
 
@@ -31,7 +36,7 @@ from sklearn import pipeline, preprocessing as prepare
 job = json.load(sys.stdin)
 mlp = dict(hidden_layer_sizes=16, activation="tanh", max_iter=2000, random_state=0)
 if job["score"] == "r2":
-    model = neural.MLPRegressor(**mlp) if job["network"] else linear.LinearRegression()
+    model = neural.MLPRegressor(**mlp) if job["network"] else linear.Ridge()
     model = compose.TransformedTargetRegressor(model, transformer=prepare.StandardScaler())
 else:
     model = neural.MLPClassifier(**mlp) if job["network"] else linear.LogisticRegression(max_iter=2000)
@@ -49,6 +54,7 @@ const OPTIONS = {
   auc: cli.flag("of two classes, compare the AUC instead of the accuracy"),
   missing: cli.choice(["mean"], "fill a missing number with the benchmark's mean"),
   negative: cli.text("VALUE", "the label that counts as 0; all others are 1"),
+  plain: cli.flag("run the same rounds without encryption, which is far quicker"),
   seeds: cli.withDefault(cli.integer("how many splits", { min: 1 }), 5),
   python: cli.withDefault(cli.text("PROGRAM", "a Python with scikit-learn"), "python3"),
 };
@@ -127,7 +133,27 @@ async function forSklearn(cells: Cells, schema: Schema, { missing }: Flags): Pro
   return { rows: rows.map((_, i) => readers.map((read) => read(i))), labels };
 }
 
-/** The held-out score of `train`, and scikit-learn's. */
+type Job = TrainOptions & { benchmark: TableSource; users: TableSource[] };
+type Outcome = { schema: Schema; metrics?: Scores | null; rounds: number };
+
+async function encrypted(job: Job): Promise<Outcome> {
+  const { rounds, ...schema } = await train(job);
+  return { schema, metrics: rounds.at(-1)!.metrics, rounds: rounds.length };
+}
+
+async function inTheClear(job: Job): Promise<Outcome> {
+  const { server, users } = await inputsFromFiles(
+    job.users,
+    job,
+    (await startOf(job, () => {})).reading,
+  );
+  const { schema } = withLearner(server, job);
+  const models = defaultRun(server.benchmark, users.map(({ data }) => data), schema.learner);
+  const scores = scoresOf(models.at(-1)!, server.scoring.data, schema, learnerOf(schema));
+  return { schema, metrics: scores?.metrics, rounds: models.length };
+}
+
+/** The held-out score of `train`, scikit-learn's, and the number of rounds. */
 async function scoreBoth(
   tables: readonly Cells[],
   seed: number,
@@ -139,9 +165,18 @@ async function scoreBoth(
     fileOf(name, { names, rows })
   );
   const learner = network ? "network" : undefined;
-  const trained = await train({ benchmark, test, users, learner, missing, negative, seed });
-  const score = flags.auc ? "auc" : trained.target?.task === "regression" ? "r2" : "accuracy";
-  const ours = trained.rounds.at(-1)!.metrics?.[score];
+  const run = flags.plain ? inTheClear : encrypted;
+  const { schema, metrics, rounds } = await run({
+    benchmark,
+    test,
+    users,
+    learner,
+    missing,
+    negative,
+    seed,
+  });
+  const score = flags.auc ? "auc" : schema.target?.task === "regression" ? "r2" : "accuracy";
+  const ours = metrics?.[score];
   if (typeof ours !== "number") {
     throw new InputError(`\`train\` gives no ${score} for this table and learner`);
   }
@@ -149,10 +184,10 @@ async function scoreBoth(
   const job = {
     network,
     score,
-    pooled: await forSklearn({ names, rows: Object.values(others).flat() }, trained, flags),
-    test: await forSklearn({ names, rows: heldOut }, trained, flags),
+    pooled: await forSklearn({ names, rows: Object.values(others).flat() }, schema, flags),
+    test: await forSklearn({ names, rows: heldOut }, schema, flags),
   };
-  return [ours, Number(await outputOf(flags.python, ["-c", SKLEARN], JSON.stringify(job)))];
+  return [ours, Number(await outputOf(flags.python, ["-c", SKLEARN], JSON.stringify(job))), rounds];
 }
 
 await cli.runCommand({
@@ -166,14 +201,18 @@ await cli.runCommand({
   const tables = await Array.fromAsync([flags.data, ...others], readCells);
   const unlike = others.find((_, i) => `${tables[i + 1].names}` !== `${tables[0].names}`);
   if (unlike) throw new InputError(`${unlike} must have the columns of ${flags.data}, in order`);
-  const show = (title: string, [ours, theirs]: number[]): void =>
-    cli.print(`${title}: train ${ours.toFixed(4)}, scikit-learn ${theirs.toFixed(4)}`);
+  const show = (title: string, [ours, theirs, rounds]: number[]): void =>
+    cli.print(
+      `${title}: train ${ours.toFixed(4)} in ${Math.round(rounds)} rounds, scikit-learn ${
+        theirs.toFixed(4)
+      }`,
+    );
   const pairs: number[][] = [];
   for (let seed = 1; seed <= flags.seeds; seed++) {
     pairs.push(await scoreBoth(tables, seed, flags));
     show(`Seed ${seed}`, pairs.at(-1)!);
   }
-  show("Mean", [0, 1].map((side) => mean(pairs.map((pair) => pair[side]))));
+  show("Mean", [0, 1, 2].map((side) => mean(pairs.map((pair) => pair[side]))));
   const shortfall = Math.max(0, ...pairs.map(([ours, theirs]) => theirs - ours));
   cli.print(`Furthest behind on one split: ${shortfall.toFixed(4)}`);
 });

@@ -10,6 +10,8 @@ import { addScaled, norm } from "./vectors.ts";
 
 /** A run has converged once this many rounds together change the model by less than this share. */
 export const SETTLED = { rounds: 3, change: 0.01 };
+/** A default run ends here, converged or not. By then the tether is at its shortest. */
+export const MOST_ROUNDS = 30;
 /** On a longer tether, unlike sites can rest at the mean of their own fits, far from the pooled one. */
 const LONGEST_TETHER = 8;
 /** Fixed point and dither alone move a parameter by less than this share of the largest. */

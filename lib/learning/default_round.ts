@@ -1,9 +1,10 @@
 /**
- * A round of a default run of `train` or `serve`, with no cryptography, for experiments and tests.
+ * A default run of `train` or `serve`, with no cryptography, for experiments and tests.
  *
  * @module
  */
 import { type LearnerDescription, learnerOf } from "./built_in.ts";
+import { convergenceOf, MOST_ROUNDS } from "./convergence.ts";
 import type { Dataset, Model } from "./dataset.ts";
 import { type Entrant, type PlainRound, plainRound, type Yardstick, yardstickOf } from "./gain.ts";
 import { withBenchmark } from "./pooling.ts";
@@ -43,4 +44,26 @@ export function defaultRound(
       return { ...plain, model: withBenchmark(plain.model, counts, own) };
     },
   };
+}
+
+/** The model after each round of a whole run, in which every user is honest and stays. */
+export function defaultRun(
+  benchmark: Dataset,
+  users: readonly Dataset[],
+  learner?: LearnerDescription,
+): Model[] {
+  const first = learnerOf({ learner }).initial(benchmark.rows[0].length);
+  const models: Model[] = [];
+  let standings: readonly number[] = users.map(() => 0);
+  for (let round = 1; round <= MOST_ROUNDS; round++) {
+    const run = { round, users: users.length, learner };
+    const { train, close } = defaultRound(models.at(-1) ?? first, benchmark, run);
+    const plain = close(users.map((data, i) => (
+      { trained: train(data), samples: data.rows.length, standing: standings[i] }
+    )));
+    models.push(plain.model);
+    standings = plain.standings;
+    if (convergenceOf(first, models, defaultRegimen(users.length)).state === "converged") break;
+  }
+  return models;
 }

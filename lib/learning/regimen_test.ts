@@ -5,10 +5,10 @@ import { seededRandom } from "../math/random.ts";
 import { evaluateClasses } from "./assessment.ts";
 import { builtInLearner } from "./built_in.ts";
 import { convergenceOf } from "./convergence.ts";
-import { defaultRound } from "./default_round.ts";
+import { defaultRun } from "./default_round.ts";
 import { evaluate } from "./metrics.ts";
 import { minimise } from "./minimise.ts";
-import { balancedWeights, decaysOf, defaultRegimen, trainByRegimen } from "./regimen.ts";
+import { balancedWeights, decaysOf, trainByRegimen } from "./regimen.ts";
 import { dot, mean, norm } from "./vectors.ts";
 
 const LOGISTIC = { name: "logistic" };
@@ -57,21 +57,11 @@ function newton(description, data) {
   return model;
 }
 
-/** A default run, which must converge within 30 rounds. */
+/** A default run, which must converge in under 30 rounds. */
 function federate(learner, benchmark, users) {
-  const first = builtInLearner(learner).initial(benchmark.rows[0].length);
-  let [models, standings] = [[], users.map(() => 0)];
-  for (let round = 1; round <= 30; round++) {
-    const run = { round, users: users.length, learner };
-    const { train, close } = defaultRound(models.at(-1) ?? first, benchmark, run);
-    const plain = close(users.map((data, i) => (
-      { trained: train(data), samples: data.rows.length, standing: standings[i] }
-    )));
-    [models, standings] = [[...models, plain.model], plain.standings];
-    const { state } = convergenceOf(first, models, defaultRegimen(users.length));
-    if (state === "converged") return plain.model;
-  }
-  assert.fail("it did not converge");
+  const models = defaultRun(benchmark, users, learner);
+  assert.ok(models.length < 30, "it did not converge");
+  return models.at(-1);
 }
 
 Deno.test("minimise crosses a valley that is 10,000 times steeper one way than the other", () => {

@@ -7,6 +7,7 @@ import { DEFAULT_MAX_ROWS } from "../data/table/apart/open.ts";
 import type { TableOptions } from "../data/table/mod.ts";
 import { type Task, TASKS } from "../data/table/targets.ts";
 import { InputError } from "../errors.ts";
+import { MOST_ROUNDS } from "../learning/convergence.ts";
 import type { Schedule } from "../learning/learner.ts";
 import { MAX_HIDDEN, MAX_SAMPLES } from "../learning/limits.ts";
 import { DEFAULT_PENALTY } from "../learning/regimen.ts";
@@ -59,7 +60,7 @@ const DEPLOYED_KEY_BITS = 2048;
 /** The defaults of `train`, `predict`, `serve` and `join`, as functions and as commands. */
 export const DEFAULTS: Defaults = {
   rounds: 5,
-  mostRounds: 30,
+  mostRounds: MOST_ROUNDS,
   penalty: DEFAULT_PENALTY,
   protocol: "hardened",
   measure: "gain",
