@@ -13,10 +13,13 @@ import {
 } from "./support/mod.ts";
 import { FORMAT_OPTIONS, SAVED_MISSING_OPTION } from "./support/table_options.ts";
 
-/** Text for a CSV cell. A lone sign or a signed number is no formula, and stays as it was written. */
+/**
+ * Text for a CSV cell. A lone sign or a signed number is no formula, and stays as it was written.
+ * A spreadsheet that splits at semicolons begins a cell after each, even within our quotes.
+ */
 function inert(text: string): string {
-  const isFormula = /^[-+=@＝＋－＠]/.test(text) && !/^[-+](\d+(\.\d+)?)?$/.test(text);
-  return `${isFormula ? "'" : ""}${printable(text)}`;
+  if (/^[-+](\d+(\.\d+)?)?$/.test(text)) return text;
+  return printable(text).replace(/(^|;)(?=[\s"]*[-+=@＝＋－＠])/g, "$1'");
 }
 
 export function main(): Promise<never> {
@@ -54,7 +57,7 @@ export function main(): Promise<never> {
       ...rest,
       ...Object.fromEntries(Object.entries(probabilities).map(([of, p]) => [`p(${of})`, p])),
     }));
-    print(stringify(lines, { header: true, eof: false, cast }));
+    print(stringify(lines, { header: true, eof: false, cast, quoted_match: ";" }));
   });
 }
 

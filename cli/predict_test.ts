@@ -81,3 +81,11 @@ Deno.test("predict reads categories, and adds the class as the benchmark wrote i
     "",
   ]);
 });
+
+Deno.test("no cell begins a formula, in a spreadsheet that splits at semicolons either", async () => {
+  const rows = 'id,age,net income\na;=1+1;,50,1\n"b; ""@x",50,1\nc;d,50,1\n-5,50,1\n';
+  using here = new Workspace({ "m.json": JSON.stringify(MODEL), "new.csv": rows });
+  const { stdout } = await here.call("predict --model m.json new.csv");
+  const ids = stdout.trim().split("\n").slice(1).map((line) => line.split(",")[1]);
+  assert.deepEqual(ids, [`"a;'=1+1;"`, `"b;' ""@x"`, '"c;d"', "-5"]);
+});
