@@ -1,6 +1,7 @@
 import { CsvError, type Options, parse } from "csv-parse/sync";
 import { InputError } from "../../errors.ts";
 import { isValue } from "./cells.ts";
+import { inPieces } from "./encoding.ts";
 import { enforceTextLimits, HEAD_ROWS } from "./limits.ts";
 import { Rows, type Sheet } from "./rows.ts";
 import type { TableOptions } from "./types.ts";
@@ -11,7 +12,9 @@ const SAMPLE_CHARACTERS = 200_000;
 
 /** Where blanks separate, a run of them is one separator. */
 function squeezed(text: string, separator: string): string {
-  return separator === " " ? text.replace(/[ \t]{2,}|\t/g, " ").replace(/^ | $/gm, "") : text;
+  if (separator !== " ") return text;
+  const single = inPieces(text, /[^ \t]/, (piece) => piece.split(/[ \t]{2,}|\t/).join(" "));
+  return inPieces(single, /\n/, (piece) => piece.split(/^ | $/m).join(""));
 }
 
 function dialect(separator: string): Options {
@@ -108,7 +111,10 @@ export const SEPARATOR_HINT = /^"?sep=(.)"?[,;\t]*$/im;
 export function parseDelimited(text: string, source: string, options: TableOptions): Sheet {
   const hint = SEPARATOR_HINT.exec(text.slice(0, text.indexOf("\n")));
   // Excel's hint and Markdown's fences become blank rows, so that rows keep their numbers.
-  const body = text.slice(hint?.[0].length).replace(/^```\w*$/gm, "");
+  const rest = text.slice(hint?.[0].length);
+  const body = rest.includes("```")
+    ? inPieces(rest, /\n/, (piece) => piece.split(/^```\w*$/m).join(""))
+    : rest;
   const separator = options.separator ?? hint?.[1] ?? detectSeparator(body);
   const content = squeezed(body, separator);
   enforceTextLimits(source, content, separator);

@@ -52,6 +52,22 @@ export function decoderFor(encoding: string, source: string): Decoder {
   };
 }
 
+const PIECE_CHARACTERS = 1 << 16;
+
+/**
+ * Rewrites a text in pieces, each of which ends with a match of `seam`. One `replace` over a whole
+ * file keeps some 100 bytes for every match.
+ */
+export function inPieces(text: string, seam: RegExp, rewrite: (piece: string) => string): string {
+  const [seams, pieces] = [new RegExp(seam, "g"), [] as string[]];
+  for (let start = 0, end; start < text.length; start = end) {
+    seams.lastIndex = start + PIECE_CHARACTERS;
+    end = seams.test(text) ? seams.lastIndex : text.length;
+    pieces.push(rewrite(text.slice(start, end)));
+  }
+  return pieces.join("");
+}
+
 /** Decodes a text file, with `\n` for every kind of line end. */
 export function decodeText(bytes: Uint8Array, source: string, options: TableOptions = {}): string {
   const known = evidentEncoding(bytes) ?? options.encoding;
@@ -73,6 +89,7 @@ export function decodeText(bytes: Uint8Array, source: string, options: TableOpti
       "not UTF-8, so read as Windows-1252" + hint(options, " (see --encoding)"),
     );
   }
+  if (!text.includes("\r")) return text;
   // Python's csv module on Windows is apt to write \r\r\n.
-  return text.replace(/\r{1,2}\n|\r/g, "\n");
+  return inPieces(text, /[^\r]|\r(?=\r\r)/, (piece) => piece.split(/\r{1,2}\n|\r/).join("\n"));
 }

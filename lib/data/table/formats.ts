@@ -1,9 +1,7 @@
-// Files that are not a table as they stand: gzip is unpacked, and the others are refused by name.
+// Files that are not a table as they stand, which are refused by name.
 // deno-lint-ignore-file no-control-regex
 
-import { gunzipSync } from "node:zlib";
 import { InputError } from "../../errors.ts";
-import { LIMITS } from "./limits.ts";
 
 const UNPACK = "unpack it first";
 const EXPORT = "save it as CSV";
@@ -41,22 +39,6 @@ const TEXT_FORMATS: readonly [RegExp, string][] = [
 
 function startOf(bytes: Uint8Array): string {
   return String.fromCharCode(...bytes.subarray(0, 300));
-}
-
-export function gunzip(bytes: Uint8Array, source: string): Uint8Array {
-  try {
-    return gunzipSync(bytes, { maxOutputLength: LIMITS.bytes });
-  } catch (error) {
-    throw new InputError(
-      error instanceof RangeError
-        ? `${source}: larger than the limit of ${LIMITS.bytes / 1e6} MB when unpacked`
-        : `${source}: a damaged or incomplete gzip file; fetch it again`,
-    );
-  }
-}
-
-export function isGzip(bytes: Uint8Array): boolean {
-  return startOf(bytes).startsWith("\x1f\x8b");
 }
 
 /** Refuses bytes that begin like a known binary format. */

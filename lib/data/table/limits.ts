@@ -5,6 +5,7 @@ export const LIMITS = {
   bytes: 100e6,
   workbookBytes: 30e6,
   unpackedWorkbookBytes: 200e6,
+  gzipMembers: 200_000,
   rows: 1_000_000,
   columns: 1000,
   cells: 20_000_000,

@@ -1,9 +1,9 @@
-import { Buffer } from "node:buffer";
 import type { CellObject, WorkBook } from "@e965/xlsx";
 import { InputError } from "../../errors.ts";
 import { UNCALCULATED } from "./cells.ts";
 import { enforceLimit, HEAD_ROWS, LIMITS } from "./limits.ts";
 import { firstFew, hint, notice, quote } from "./messages.ts";
+import { unpacksWithin } from "./packing.ts";
 import { Rows, type Sheet } from "./rows.ts";
 import type { Cell, Row, TableOptions } from "./types.ts";
 
@@ -15,32 +15,20 @@ export function isWorkbook(bytes: Uint8Array): boolean {
   return [ZIP_SIGNATURE, COMPOUND_FILE_SIGNATURE].includes(bytes.subarray(0, 4).toHex());
 }
 
-/** The size that a zip's directory declares for its contents; 0 for anything else. */
-function unpackedSize(bytes: Uint8Array): number {
-  const zip = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
-  const end = zip.lastIndexOf("PK\x05\x06");
-  if (bytes.subarray(0, 4).toHex() !== ZIP_SIGNATURE || end < 0 || end + 22 > zip.length) return 0;
-  let total = 0;
-  for (let at = zip.readUInt32LE(end + 16); at + 46 <= end;) {
-    const size = zip.readUInt32LE(at + 24);
-    if (size !== 0xffffffff) total += size; // Zip64 keeps its sizes elsewhere.
-    at += 46 + zip.readUInt16LE(at + 28) + zip.readUInt16LE(at + 30) + zip.readUInt16LE(at + 32);
-  }
-  return total;
+function isWithinLimits(bytes: Uint8Array): boolean {
+  const isZip = bytes.subarray(0, 4).toHex() === ZIP_SIGNATURE;
+  return bytes.length <= LIMITS.workbookBytes &&
+    (!isZip || unpacksWithin(bytes, LIMITS.unpackedWorkbookBytes));
 }
 
 async function openWorkbook(bytes: Uint8Array, source: string): Promise<WorkBook> {
-  if (bytes.length > LIMITS.workbookBytes || unpackedSize(bytes) > LIMITS.unpackedWorkbookBytes) {
-    throw new InputError(
-      `${source}: over the limit for a workbook of ${LIMITS.workbookBytes / 1e6} MB, ` +
-        `or ${LIMITS.unpackedWorkbookBytes / 1e6} MB unpacked; save it as CSV`,
-    );
-  }
   // Loaded here, so that reading CSV does not pay for it.
   const { read } = await import("@e965/xlsx");
   try {
     const sheetRows = LIMITS.rows + HEAD_ROWS + 1;
-    return read(bytes, { dense: true, cellDates: true, sheetStubs: true, sheetRows });
+    if (isWithinLimits(bytes)) {
+      return read(bytes, { dense: true, cellDates: true, sheetStubs: true, sheetRows });
+    }
   } catch (error) {
     throw new InputError(
       /password|encrypt/i.test(String(error))
@@ -48,6 +36,10 @@ async function openWorkbook(bytes: Uint8Array, source: string): Promise<WorkBook
         : `${source}: a damaged workbook, or a zip archive that is none; unpack it or save it as CSV`,
     );
   }
+  throw new InputError(
+    `${source}: over the limit for a workbook of ${LIMITS.workbookBytes / 1e6} MB, ` +
+      `or ${LIMITS.unpackedWorkbookBytes / 1e6} MB unpacked; save it as CSV`,
+  );
 }
 
 /** Numbers keep their full precision. Dates and errors become text, so never pass for numbers. */

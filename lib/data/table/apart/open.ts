@@ -2,10 +2,10 @@
 
 import { InputError } from "../../../errors.ts";
 import { isValue, spreadsheetFault, UNCALCULATED } from "../cells.ts";
-import { gunzip, isGzip } from "../formats.ts";
 import { enforceLimit, LIMITS } from "../limits.ts";
 import { hint, quote, remedies } from "../messages.ts";
 import { nameOf } from "../names.ts";
+import { gunzip, isGzip } from "../packing.ts";
 import { extent } from "../rows.ts";
 import { bytesOf, type TableSource } from "../source.ts";
 import type { Cell, Row, TableOptions } from "../types.ts";
