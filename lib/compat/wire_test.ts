@@ -18,12 +18,21 @@ import {
   WIRE_EDITION,
 } from "./wire.ts";
 
+/** What the second release's server named in its runs. The rule for weights is no part of the wire. */
+const SECOND_WEIGHTS = [[6, 10, 9, 4], [7, 11, 8, 5]];
+const RUNS = [
+  ...firstRuns.map((run) => ({ ...run, weights: [] })),
+  ...secondRuns.map((run, i) => ({ ...run, weights: SECOND_WEIGHTS[i] })),
+];
+
 // The digests are of every request and reply of this very run, made by the two releases.
-for (const { settings, messages, sha256 } of [...firstRuns, ...secondRuns]) {
+for (const { settings, messages, sha256, weights } of RUNS) {
   Deno.test(`wire version 1 is byte for byte the same under ${JSON.stringify(settings)}`, async () => {
     const hash = createHash("sha256");
     let count = 0;
-    using server = await simulateRigged({ ...toyParties(4), seed: 1, settings }, (options) => {
+    const exposedWeights = weights.map((weight, i) => [`u${i}`, weight]);
+    const run = { ...toyParties(4), seed: 1, settings, exposedWeights };
+    using server = await simulateRigged(run, (options) => {
       const user = createUser(options);
       return {
         ...user,

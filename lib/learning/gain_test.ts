@@ -3,10 +3,11 @@ import * as fc from "fast-check";
 import { applyScaling, fitScaling } from "../data/scaling.ts";
 import { syntheticCredit } from "../data/synthetic.ts";
 import { seededRandom } from "../math/random.ts";
-import { levelOf, moveBy, plainRound, scoreOf, unitUpdate, weigh, yardstickOf } from "./gain.ts";
+import { levelOf, moveBy, plainRound, scoreOf, unitUpdate, yardstickOf } from "./gain.ts";
 import { LOGISTIC } from "./logistic.ts";
 import { evaluate } from "./metrics.ts";
-import { addScaled, dot, median, norm } from "./vectors.ts";
+import { weigh } from "./standing.ts";
+import { addScaled, dot, norm } from "./vectors.ts";
 
 const RAW = syntheticCredit(200, seededRandom(1));
 const BENCHMARK = applyScaling(RAW, fitScaling(RAW)).data;
@@ -77,8 +78,33 @@ Deno.test("weights are whole, from 1 to 16, and a higher level never lowers one'
     const weights = weightsOf(users);
     assert.ok(weights.every((weight) => Number.isInteger(weight) && weight >= 1 && weight <= 16));
     assert.ok(weightsOf(users.with(0, { ...users[0], level: 7 }))[0] >= weights[0]);
-    assert.ok(Math.abs(median(weigh(users).map(({ standing }) => standing))) < 1e-12);
   }));
+});
+
+Deno.test("no standing is above 0, and one that a release banked buys nothing", async () => {
+  await check(fc.property(contenders, (users) => {
+    const spent = users.map((user) => ({ ...user, standing: Math.min(0, user.standing) }));
+    assert.deepEqual(weigh(users), weigh(spent));
+    assert.ok(weigh(users).every(({ standing }) => standing <= 0));
+    assert.ok(weigh(users).filter(({ standing }) => standing === 0).length >= users.length / 2);
+  }));
+});
+
+Deno.test("a user who has outscored the others for long pays for a strike as a newcomer would", () => {
+  let users = even([0, -2, -2]);
+  for (let round = 0; round < 20; round++) {
+    const weighed = weigh(users);
+    assert.deepEqual(weighed.map(({ weight }) => weight), [8, 8, 8]);
+    users = users.map((user, i) => ({ ...user, standing: weighed[i].standing }));
+  }
+  assert.deepEqual(weigh(users.with(0, { ...users[0], level: -8 })), weigh(even([-8, -2, -2])));
+});
+
+Deno.test("only a level above both 0 and the median doubles a weight, and for that round alone", () => {
+  assert.deepEqual(weightsOf(even([0, -1, -1])), [8, 8, 8]);
+  assert.deepEqual(weightsOf(even([1, -1, -1])), [16, 8, 8]);
+  assert.deepEqual(weightsOf(even([7, 3, 3])), [16, 8, 8]);
+  assert.deepEqual(weigh(even([7, 3, 3])).map(({ standing }) => standing), [0, 0, 0]);
 });
 
 Deno.test("a claim of more than twice the median samples earns nothing more", () => {
@@ -111,21 +137,21 @@ Deno.test("a plain round, worked by hand", () => {
   // In units of the radius the updates are (1, 0) once clipped, (0, 0.5) and (−0.5, 0).
   const [a, b, c] = [
     { trained: [7, 1], samples: 100, standing: 0 },
-    { trained: [1, 2.5], samples: 100, standing: 0.5 },
+    { trained: [1, 2.5], samples: 100, standing: -0.5 },
     { trained: [-0.5, 1], samples: 1000, standing: 0 },
   ];
   const round = plainRound(start, yardstick, [a, b, c]);
   near(round.scores, [0.7, -0.075, -0.575]);
   assert.deepEqual(round.levels, [5, -1, -5]);
-  // 0.8·standing + level/4 is 1.25, 0.15 and −1.25, whose median is taken off.
-  near(round.standings, [1.1, 0, -1.4]);
-  // Sizes are capped at 200: 4.5·e^1.1 = 13.52, 4.5 and 9·e^−1.4 = 2.22 round to 14, 5 and 2.
-  near(round.weights, [14 / 21, 5 / 21, 2 / 21]);
-  near(round.model, [1 + 3 * 13 / 21, 1 + 3 * 2.5 / 21]);
+  // 0.7·standing + 0.35·level is 1.75, −0.7 and −1.75. Only what is below their median is kept.
+  near(round.standings, [0, 0, -1.05]);
+  // Sizes are capped at 200, and a's level doubles its weight: 16/2, 8/2 and 8·e^−0.55 = 4.62.
+  near(round.weights, [8 / 17, 4 / 17, 5 / 17]);
+  near(round.model, [1 + 3 * 5.5 / 17, 1 + 3 * 2 / 17]);
 
-  // One level lower, a has 4.5·e^0.85 = 10.53. Though b has left, it is still the median.
-  const given = plainRound(start, yardstick, [{ ...a, level: 4 }, { ...b, summed: false }, c]);
-  near(given.weights, [11 / 13, 0, 2 / 13]);
+  // At level 0, a has 8/2. Though b has left, it is still the median.
+  const given = plainRound(start, yardstick, [{ ...a, level: 0 }, { ...b, summed: false }, c]);
+  near(given.weights, [4 / 9, 0, 5 / 9]);
   const kept = plainRound(start, yardstick, [a, b, c].map((user) => ({ ...user, keptWeight: 2 })));
   near(kept.model, [1.5, 1.5]);
 });

@@ -1,7 +1,8 @@
 // One round of `gain`, worked out from the rule in docs/gain.md. No number here came from the code.
 import assert from "node:assert/strict";
-import { levelOf, moveBy, scoreOf, unitUpdate, weigh, yardstickOf } from "./gain.ts";
+import { levelOf, moveBy, scoreOf, unitUpdate, yardstickOf } from "./gain.ts";
 import { LOGISTIC } from "./logistic.ts";
+import { weigh } from "./standing.ts";
 
 function assertClose(actual, expected) {
   const [found, wanted] = [[actual].flat(2), [expected].flat(2)];
@@ -89,33 +90,35 @@ Deno.test("worked round: scores and levels by the server's own step", () => {
   assert.deepEqual(scores.map(levelOf), [2, 5, -8, -2]);
 });
 
-// The round goes on with the levels by the Hessian. Two users have a standing from earlier rounds.
+// The round goes on with the levels by the Hessian. Two users have a standing from earlier rounds,
+// and ada's is one that a release banked, which counts as 0.
 //
-//         standing   0.8·standing + 2·level/8   less their median, (0.5 − 0.3)/2 = 0.1
-//   ada   0.5         0.4 + 0.75 = 1.15          1.05
-//   bo    0           0.5                        0.4
-//   cy    0          −2                         −2.1
-//   dee   0.25        0.2 − 0.5 = −0.3          −0.4
+//         standing   0.7·standing + 0.35·level   below their median, (0.7 − 1.05)/2 = −0.175
+//   ada    0.5        1.05                        0
+//   bo     0          0.7                         0
+//   cy     0         −2.8                        −2.625
+//   dee   −0.5       −0.35 − 0.7 = −1.05         −0.875
 //
-// The median number of samples is (60 + 140)/2 = 100, so bo's 1000 count as 200.
+// The median level is 0, so ada and bo start from 16, and the others from 8. The median number of
+// samples is (60 + 140)/2 = 100, so bo's 1000 count as 200. Trust is exp(standing + 0.5), up to 1.
 //
-//         samples   size   exp(standing)   9·size·exp(standing)   ω
-//   ada   140       0.7    2.858           18.0                   16, the most
-//   bo    1000      1      1.492           13.4                   13
-//   cy    40        0.2    0.122           0.22                   1, the least
-//   dee   60        0.3    0.670           1.81                   2
+//         samples   size   trust   product   ω
+//   ada   140       0.7    1       11.2      11
+//   bo    1000      1      1       16        16
+//   cy    40        0.2    0.119   0.19      1, the least
+//   dee   60        0.3    0.687   1.65      2
 //
-// Σ ω = 32, and Σ ω·u = (−9.6 − 7.8 + 1, −10.4 + 0.4) = (−16.4, −10). The model moves by C/32 times
-// that, which is (−0.384375, −0.234375).
+// Σ ω = 30, and Σ ω·u = (−6.6 − 9.6 + 1, −12.8 + 0.4) = (−15.2, −12.4). The model moves by C/30 times
+// that, which is (−0.38, −0.31).
 Deno.test("worked round: standings, weights and the new model", () => {
   const weighed = weigh([
     { level: 3, samples: 140, standing: 0.5 },
     { level: 2, samples: 1000, standing: 0 },
     { level: -8, samples: 40, standing: 0 },
-    { level: -2, samples: 60, standing: 0.25 },
+    { level: -2, samples: 60, standing: -0.5 },
   ]);
-  assertClose(weighed.map(({ standing }) => standing), [1.05, 0.4, -2.1, -0.4]);
+  assertClose(weighed.map(({ standing }) => standing), [0, 0, -2.625, -0.875]);
   const weights = weighed.map(({ weight }) => weight);
-  assert.deepEqual(weights, [16, 13, 1, 2]);
-  assertClose(moveBy(START, RADIUS, UPDATES, weights), [Math.log(3) - 0.384375, -0.234375]);
+  assert.deepEqual(weights, [11, 16, 1, 2]);
+  assertClose(moveBy(START, RADIUS, UPDATES, weights), [Math.log(3) - 0.38, -0.31]);
 });

@@ -170,7 +170,7 @@ Deno.test("a repeated sum keeps its weights, also across a restart of the server
   assert.equal(exposedWeights!.length, 4);
 
   // These standings would turn the weights upside down, and the two sums would show the difference.
-  const standings = [["u0", -5], ["u3", 5]];
+  const standings = [["u0", -50], ["u3", 5]];
   using second = await simulateFederation(
     { ...parties, ...first.saved, standings } as SimulationOptions,
   );
