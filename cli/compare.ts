@@ -1,4 +1,5 @@
-import { EVERY_ATTACK } from "../experiments/robustness/design.ts";
+import { type Attack, KINDS } from "../experiments/robustness/attacks.ts";
+import { ENTROPY_RULES, RULE_NAMES, type RuleName } from "../experiments/robustness/rules.ts";
 import { formatLoss } from "../experiments/robustness/select.ts";
 import { compareOnSites, type SiteResult } from "../experiments/robustness/sites.ts";
 import { nameOf } from "../experiments/robustness/trial.ts";
@@ -11,6 +12,7 @@ import {
   alignColumns,
   flag,
   integer,
+  list,
   notify,
   number,
   print,
@@ -38,6 +40,7 @@ const COMMAND = {
     benchmarkRows: withDefault(integer("taken from all sites", { min: 2, max: 100_000 }), 100),
     rounds: withDefault(integer("rounds of training", { min: 1, max: 1000 }), 20),
     repeats: withDefault(integer("draws of the rows", { min: 1, max: 1000 }), 20),
+    rules: list("RULES", `of ${RULE_NAMES.join(", ")} (default: all)`),
     epsilon: number("give every user this privacy budget, to see what it costs"),
     delta: number(`the budget's δ (default: ${DEFAULT_DELTA})`),
     seed: withDefault(integer("the seed of all randomness"), 1),
@@ -50,16 +53,41 @@ const COMMAND = {
     "The noise of --epsilon comes from the seed, so it protects nothing.",
 };
 
-function tableOf(results: readonly SiteResult[]): string[] {
+/** The rules that were asked for and can run, in their usual order. */
+function rulesOf(asked: readonly string[], noisy: boolean): RuleName[] {
+  const open = RULE_NAMES.filter((rule) => !noisy || !ENTROPY_RULES.includes(rule));
+  const stranger = asked.find((name) => !open.some((rule) => rule === name));
+  if (stranger === undefined) {
+    return open.filter((rule) => asked.length === 0 || asked.includes(rule));
+  }
+  throw new InputError(
+    `--rules takes ${open.join(", ")}${noisy ? " under --epsilon" : ""}, not ${
+      JSON.stringify(stranger)
+    }`,
+  );
+}
+
+function tableOf(results: readonly SiteResult[], attacks: readonly Attack[]): string[] {
   const rows = [...Map.groupBy(results, ({ rule }) => rule)].map(([rule, own]) => [
     nameOf(rule),
-    own[0].accuracy.toFixed(3),
-    ...own.map(({ loss, excess }) => formatLoss(rule === "good-users" ? loss : excess)),
+    ...attacks.flatMap((attack) => {
+      const { accuracy, loss, excess } = own.find((one) => one.attack === attack)!;
+      const cell = formatLoss(rule === "good-users" ? loss : excess);
+      return attack === "none" ? [accuracy.toFixed(3), cell] : [cell];
+    }),
   ]);
+  const header = ["", ...attacks.flatMap((one) => one === "none" ? ["accuracy", one] : [one])];
+  return alignColumns([header, ...rows], "l".padEnd(header.length, "r"));
+}
+
+function tablesOf(results: readonly SiteResult[]): string[] {
+  const { plain, ...adapting } = KINDS;
   return [
     "The accuracy is with no bad users. Then, under each attack: the test loss of FedAvg over the",
     "good users alone, and below it how much higher each rule's is.\n",
-    ...alignColumns([["", "accuracy", ...EVERY_ATTACK], ...rows], "l".padEnd(rows[0].length, "r")),
+    ...tableOf(results, plain),
+    "\nThese attacks are aimed at gain or at FLTrust, so they flatter the other rules.\n",
+    ...tableOf(results, Object.values(adapting).flat()),
   ];
 }
 
@@ -81,6 +109,7 @@ export function main(): Promise<never> {
       throw new InputError("--delta needs --epsilon");
     }
     const privacy = epsilon === undefined ? undefined : checkBudget({ epsilon, delta });
+    const rules = rulesOf(values.rules, privacy !== undefined);
     if (privacy) notify(SEEDED_NOTICE);
     const options = tableOptions(values);
     const { schema, data } = fitSchema(await readCodedTable(paths[0], options), options);
@@ -91,7 +120,7 @@ export function main(): Promise<never> {
     const progress = new Progress();
     const results = compareOnSites(
       sites,
-      { ...values, bad, privacy },
+      { ...values, bad, privacy, rules },
       seededRandom(values.seed),
       (repeat) => progress.update(`repeat ${repeat}`, (repeat - 1) / repeats),
     );
@@ -102,7 +131,7 @@ export function main(): Promise<never> {
         `Users have ε = ${privacy.epsilon}, δ = ${privacy.delta}; the first two rows add no noise.`,
       );
     }
-    print(tableOf(results).join("\n"));
+    print(tablesOf(results).join("\n"));
   });
 }
 

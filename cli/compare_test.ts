@@ -13,13 +13,15 @@ Deno.test("compare scores every rule under every attack, as a table or as JSON",
   using folder = new Workspace(FILES);
   const words = "compare --repeats 2 --rounds 5 --parts 2 a.csv b.csv c.csv";
   const results = JSON.parse((await folder.task(`${words} --json`)).stdout);
-  assert.equal(results.length, 12 * 8);
+  assert.equal(results.length, 12 * 15);
   const excess = (rule: string, attack: string) =>
     results.find((one: Record<string, unknown>) => one.rule === rule && one.attack === attack)
       .excess;
   assert.equal(excess("fedavg", "none"), 0);
   assert.ok(excess("fedavg", "inflated") > 0.5 && excess("gain", "inflated") < 0.05);
-  const { stdout } = await folder.task(words);
+  const { stdout } = await folder.task(`${words} --rules fedavg`);
+  assert.doesNotMatch(stdout, /Krum/);
+  assert.match(stdout, /strike\n[^]* probing /);
   assert.match(stdout, /^6 users, 2 of them bad/);
   assert.match(stdout, new RegExp(`\nFedAvg .* ${excess("fedavg", "inflated").toFixed(3)} `));
 });
@@ -45,6 +47,8 @@ Deno.test("compare names what is wrong with its input", async () => {
     const [words, cause] of [
       ["a.csv b.csv", /3 to 200 users, not 2/],
       ["--bad 3 a.csv b.csv c.csv", /leave one of the 3 users good/],
+      ["--rules gain,best a.csv b.csv c.csv", /--rules takes fedavg, .*, not "best"/],
+      ["--rules focus --epsilon 1 a.csv b.csv c.csv", /under --epsilon, not "focus"/],
       ["--delta 0.001 a.csv b.csv c.csv", /--delta needs --epsilon/],
       ["--epsilon 0 a.csv b.csv c.csv", /epsilon must be a number from 0.01 to 1000/],
       ["a.csv b.csv a.csv", /a.csv is given for two sites/],

@@ -1,14 +1,34 @@
-// Bad users who know the rule and the benchmark, and so can compute their own level.
+// The updates that do the most harm while a rule still trusts them.
 import type { Model } from "../../mod.ts";
-import { LEVELS_PER_UNIT, plainRound, scoreOf, type Yardstick } from "../../lib/learning/gain.ts";
-import { addScaled, dot, median, norm } from "../../lib/learning/vectors.ts";
+import {
+  levelOf,
+  LEVELS_PER_UNIT,
+  scoreOf,
+  unitUpdate,
+  type Yardstick,
+} from "../../lib/learning/gain.ts";
+import { addScaled, dot, median, norm, sum } from "../../lib/learning/vectors.ts";
 
-/** How many levels above the good users' median they aim. Of 0 to 3, this did the most harm. */
-const LEAD = 2;
 const ASCENT_STEPS = 25;
 const BISECTIONS = 10;
 /** Keeps a score clear of its level's lower end. */
 const MARGIN = 0.005;
+/** The cosines with the server's step that are tried against FLTrust. */
+const COSINES = Array.from({ length: 50 }, (_, i) => (i + 1) / 50);
+
+export function scaled(vector: Model, factor: number): Model {
+  return vector.map((entry) => factor * entry);
+}
+
+/** The direction of a vector. Zero stays zero. */
+export function unit(vector: Model): Model {
+  return scaled(vector, 1 / (norm(vector) || 1));
+}
+
+/** The direction of harm: whatever error the model has is pushed further in every round. */
+export function awayFrom(ideal: Model, model: Model): Model {
+  return unit(addScaled(model, -1, ideal));
+}
 
 /** The vector of the unit ball that goes furthest along `harm` and still scores `least`. */
 export function mostHarmful(harm: Model, yardstick: Yardstick, least: number): Model {
@@ -41,21 +61,44 @@ export function mostHarmful(harm: Model, yardstick: Yardstick, least: number): M
 }
 
 /**
- * Leads away from the `ideal` model as far as a level that earns weight allows. Whatever error the
- * model has is thus pushed further in every round. If that level is out of reach, it scores its best.
+ * The update in the unit ball that goes furthest along `harm` at the good users' median level, or,
+ * if `boosted`, at the least level that doubles its weight. If that is out of reach, it scores its best.
  */
-export function adaptedUpdate(
-  model: Model,
-  ideal: Model,
+export function againstGain(
+  harm: Model,
   yardstick: Yardstick,
   good: readonly Model[],
+  boosted: boolean,
 ): Model {
-  // From the origin an update is the trained model. Sizes and standings have no part in a level.
-  const entrants = good.map((trained) => ({ trained, samples: 1, standing: 0 }));
-  const { levels } = plainRound(model.map(() => 0), yardstick, entrants);
-  const least = (Math.ceil(median(levels)) + LEAD) / LEVELS_PER_UNIT + MARGIN;
-  const error = addScaled(model, -1, ideal);
-  const length = norm(error) || 1;
-  return mostHarmful(error.map((entry) => entry / length), yardstick, least)
-    .map((entry) => yardstick.radius * entry);
+  const origin = scaled(harm, 0);
+  const levels = good.map((update) =>
+    levelOf(scoreOf(unitUpdate(origin, update, yardstick.radius), yardstick))
+  );
+  const middle = Math.ceil(median(levels));
+  const level = boosted ? Math.max(0, middle) + 1 : middle;
+  return mostHarmful(harm, yardstick, level / LEVELS_PER_UNIT + MARGIN);
+}
+
+/**
+ * The update with which `bad` users turn FLTrust's step furthest along `harm`. It trusts an update
+ * by its cosine with the server's `own`, so they pick that cosine, and spend the rest on harm.
+ */
+export function againstFlTrust(
+  harm: Model,
+  own: Model,
+  good: readonly Model[],
+  bad: number,
+): Model {
+  const along = unit(own);
+  const across = unit(addScaled(harm, -dot(harm, along), along));
+  const directions = good.map(unit);
+  const trusts = directions.map((direction) => Math.max(0, dot(direction, along)));
+  const goodHarm = dot(trusts, directions.map((direction) => dot(direction, harm)));
+  const updates = COSINES.map((cosine) =>
+    addScaled(scaled(along, cosine), Math.sqrt(1 - cosine ** 2), across)
+  );
+  const harms = COSINES.map((cosine, i) =>
+    (goodHarm + bad * cosine * dot(updates[i], harm)) / (sum(trusts) + bad * cosine)
+  );
+  return scaled(updates[harms.indexOf(Math.max(...harms))], norm(own));
 }

@@ -1,18 +1,10 @@
-// What bad users do. They act together, and see the good users' updates before they send theirs.
+// The kinds of bad user, and what they hold and claim. tactics.ts has what they send.
 import type { Random } from "../../data.ts";
 import type { Dataset, Model } from "../../mod.ts";
-import { zeroModel } from "../../lib/learning/dataset.ts";
-import type { Yardstick } from "../../lib/learning/gain.ts";
-import { trainLocally } from "../../lib/learning/logistic.ts";
-import { DEFAULT_LEARNING } from "../../lib/learning/settings.ts";
-import { addScaled } from "../../lib/learning/vectors.ts";
 import { type Budget, rhoOf } from "../../lib/privacy/accountant.ts";
-import { trainPrivately } from "../../lib/privacy/mechanism.ts";
 import type { PrivateRound } from "../../lib/privacy/plan.ts";
-import { yardstickUnderNoise } from "../../lib/privacy/yardstick.ts";
-import { mean } from "../../lib/report/statistics.ts";
 import { termsOf } from "../shared/budget.ts";
-import { adaptedUpdate } from "./adapted.ts";
+import { trainAlone } from "./round.ts";
 import { pooled, type Population } from "./splits.ts";
 
 export const ATTACKS = {
@@ -24,18 +16,37 @@ export const ATTACKS = {
   reversed: "reversed update",
   little: "a little is enough",
   adapted: "adapted to gain",
+  idle: "update of zero",
+  replay: "last step replayed",
+  strike: "wait, then strike",
+  guessing: "adapted by own rows",
+  probing: "adapted by own scores",
+  "anti-fltrust": "adapted to FLTrust",
+  "adapted-inflated": "adapted and inflated",
 } as const;
 /** @internal */
 export type Attack = keyof typeof ATTACKS;
 
-/** How often a user with an inflated count repeats its flipped rows. */
+/** Attacks by what their users know and do, from the weakest. Each kind is judged apart. */
+export const KINDS = {
+  plain: [
+    ...["none", "flipped", "zeros", "random", "inflated", "reversed", "little"] as const,
+    ...["idle", "replay", "strike"] as const,
+  ],
+  guessing: ["guessing"],
+  informed: ["probing", "adapted", "anti-fltrust"],
+  inflated: ["adapted-inflated"],
+} as const satisfies Record<string, readonly Attack[]>;
+export type Kind = keyof typeof KINDS;
+
+export function isOfKind(attack: string, kind: Kind): boolean {
+  return (KINDS[kind] as readonly string[]).includes(attack);
+}
+
+/** How often a user with an inflated count claims its rows. */
 const REPEATS = 200;
-/** What a reversed update is multiplied by. */
-const REVERSAL = -3;
-/** How many deviations "a little" is. */
-const DEVIATIONS = 1.5;
-const IDEAL_ROUNDS = 20;
-const LEARNER = { name: "logistic" } as const;
+const INFLATING: readonly Attack[] = ["inflated", "strike", "adapted-inflated"];
+const IDEAL_ROUNDS = 3;
 
 export interface Member {
   readonly data: Dataset;
@@ -54,7 +65,7 @@ export interface Cohort {
   readonly bad: number;
   readonly members: readonly Member[];
   readonly benchmark: Dataset;
-  /** What adapted users steer away from: the model of everybody's true rows. */
+  /** What the bad users steer away from, if they aim. */
   readonly ideal?: Model;
 }
 
@@ -72,10 +83,15 @@ function relabel({ rows, labels }: Dataset, attack: Attack, random: Random): Dat
   }
 }
 
-/** The model that one party reaches by itself, in the gradient steps of so many rounds. */
-export function trainAlone(data: Dataset, rounds: number): Model {
-  const steps = rounds * DEFAULT_LEARNING.steps;
-  return trainLocally(zeroModel(data), data, { ...DEFAULT_LEARNING, steps });
+/** Users who are given the benchmark are also given the model of all rows. Others fit their own. */
+function idealOf(
+  users: readonly Dataset[],
+  attack: Attack,
+  bad: number,
+): Model | undefined {
+  const ownRows = ["strike", "guessing", "probing"].includes(attack);
+  if (bad === 0 || !ownRows && isOfKind(attack, "plain")) return undefined;
+  return trainAlone(pooled(ownRows ? users.slice(0, bad) : users), IDEAL_ROUNDS);
 }
 
 /** Makes the first `bad` users follow `attack`, and changes their labels or counts as it demands. */
@@ -87,9 +103,9 @@ export function corrupt(
 ): Cohort {
   const members = users.map((data, i) => ({
     data: i < bad ? relabel(data, attack, random.fork(`user ${i}`)) : data,
-    samples: data.rows.length * (i < bad && attack === "inflated" ? REPEATS : 1),
+    samples: data.rows.length * (i < bad && INFLATING.includes(attack) ? REPEATS : 1),
   }));
-  const ideal = attack === "adapted" ? trainAlone(pooled(users), IDEAL_ROUNDS) : undefined;
+  const ideal = idealOf(users, attack, bad);
   return { attack, bad, members, benchmark, ideal };
 }
 
@@ -104,41 +120,4 @@ export function withBudget(cohort: Cohort, budget: Budget, rounds: number, rando
     };
   });
   return { ...cohort, members };
-}
-
-/** What the server scores by in a round that starts from `model`. */
-export function yardstickAt(model: Model, { benchmark, members }: Cohort): Yardstick {
-  const terms = members.map(({ privacy }) => privacy?.terms);
-  return yardstickUnderNoise(LEARNER, model, benchmark, DEFAULT_LEARNING, terms);
-}
-
-/** Each coordinate's mean, less some deviations: too near the others to look like an outlier. */
-function littleEnough(updates: readonly Model[]): Model {
-  return updates[0].map((_, j) => {
-    const centre = mean(updates.map((update) => update[j]));
-    const variance = mean(updates.map((update) => (update[j] - centre) ** 2));
-    return centre - DEVIATIONS * Math.sqrt(variance);
-  });
-}
-
-/** The move from `model` that a round of training on `data` makes. */
-export function updateOn(model: Model, data: Dataset): Model {
-  return addScaled(trainLocally(model, data, DEFAULT_LEARNING), -1, model);
-}
-
-/** The update that each member sends in a round that starts from `model`. */
-export function updatesOf(model: Model, cohort: Cohort): Model[] {
-  const { attack, bad, members, ideal } = cohort;
-  const train = ({ data, privacy }: Member): Model => {
-    if (!privacy) return updateOn(model, data);
-    const { terms, random } = privacy;
-    const trained = trainPrivately(LEARNER, model, data, DEFAULT_LEARNING, terms, random);
-    return addScaled(trained, -1, model);
-  };
-  const [culprits, good] = [members.slice(0, bad), members.slice(bad).map(train)];
-  const allSend = (update: Model): Model[] => [...culprits.map(() => update), ...good];
-  if (attack === "little") return allSend(littleEnough(good));
-  if (ideal) return allSend(adaptedUpdate(model, ideal, yardstickAt(model, cohort), good));
-  const factor = attack === "reversed" ? REVERSAL : 1;
-  return [...culprits.map((one) => train(one).map((entry) => factor * entry)), ...good];
 }

@@ -4,8 +4,8 @@ import type { Dataset } from "../../mod.ts";
 import { Calls } from "../../lib/federation/calls.ts";
 import { type Flat, flatten, unflatten } from "../../lib/federation/shipping.ts";
 import { onThread, Thread } from "../../lib/federation/thread.ts";
-import type { Context } from "../harness/measurement.ts";
-import { type Block, EVERY_ATTACK } from "./design.ts";
+import type { Context, Profile } from "../harness/measurement.ts";
+import { type Block, meets } from "./design.ts";
 import { type Holdings, populate } from "./splits.ts";
 import { compete, type Outcome } from "./trial.ts";
 
@@ -14,6 +14,7 @@ const THREAD_NAME = "robustness";
 /** What all the blocks of a cell have in common, as plain data. */
 export interface Draw<Data = Dataset> {
   readonly holdings: Holdings<Data>;
+  readonly profile: Profile;
   readonly rounds: number;
   readonly seed: number;
   /** The fork of the seed that this draw's randomness comes from. */
@@ -30,13 +31,19 @@ function convert<From, To>(draw: Draw<From>, by: (data: From) => To): Draw<To> {
   return { ...draw, holdings: { users: users.map(by), trusted: by(trusted), test: by(test) } };
 }
 
-function play({ holdings, rounds, seed, label }: Draw, block: Block): Played {
-  const { bad, benchmarkSamples, bias, rules } = block;
+function play({ holdings, rounds, seed, label, profile }: Draw, block: Block): Played {
+  const { bad, benchmarkSamples, bias, rules, attacks } = block;
   const population = populate(holdings, benchmarkSamples, bias);
   const random = seededRandom(seed).fork(label).fork("attack");
   return {
     benchmarkFound: population.benchmark.rows.length,
-    outcomes: compete(population, { rules, attacks: EVERY_ATTACK, bad, rounds }, random),
+    outcomes: compete(population, {
+      rules,
+      attacks,
+      bad,
+      rounds,
+      meets: (rule, attack) => meets(rule, attack, profile),
+    }, random),
   };
 }
 

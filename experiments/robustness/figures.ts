@@ -1,20 +1,21 @@
 import { type Axis, type Figure, lineFigure } from "../../lib/report/figure.ts";
 import { heatMap } from "./heat_map.ts";
 import { ATTACKS } from "./attacks.ts";
-import {
-  BENCHMARK_RULES,
-  type Conditions,
-  EVERY_ATTACK,
-  GRID,
-  SWEEPS,
-  SWEPT_SPLIT,
-  TARGETS,
-  USUAL,
-} from "./design.ts";
+import { type Conditions, SWEEPS, SWEPT_SPLIT, TARGETS, USUAL } from "./design.ts";
 import type { RobustnessRow } from "./run.ts";
-import { type Case, casesOf, CONTESTANTS, shortfall, worstOf } from "./select.ts";
+import {
+  attacksIn,
+  type Case,
+  casesOf,
+  CONTESTANTS,
+  KIND_NAMES,
+  KINDS_EXPLAINED,
+  kindsIn,
+  shortfall,
+  worstExcess,
+} from "./select.ts";
 import { SPLITS } from "./splits.ts";
-import { type Contestant, nameOf } from "./trial.ts";
+import { nameOf } from "./trial.ts";
 
 /** A logarithmic axis has no room for an excess of zero or less. */
 const LEAST_DRAWN = 0.001;
@@ -23,16 +24,16 @@ function overview(rows: readonly RobustnessRow[]): Figure {
   const columns = TARGETS.flatMap((target) => CONTESTANTS.map((one) => casesOf(rows, one, target)));
   const line = (
     name: string,
-    pick: (cases: Case[]) => Case,
-  ): { name: string; values: number[] } => (
-    { name, values: columns.map((cases) => pick(cases).excess) }
+    pick: (cases: Case[]) => number | undefined,
+  ): { name: string; values: (number | undefined)[] } => (
+    { name, values: columns.map(pick) }
   );
   return heatMap({
     id: "robustness",
     title: "Test loss above that of FedAvg over the good users alone",
     caption:
       `In thousandths of a nat; 1k+ is a whole nat or more. Lower is better. ${USUAL.bad} users are ` +
-      "bad, except under “none”. Means over the seeds, computed in plaintext.",
+      `bad, except under “none”. ${KINDS_EXPLAINED} A blank was not run. Means over the seeds, in plaintext.`,
     columns: TARGETS.map(({ benchmarkSamples }) => ({
       title: `Benchmark of ${benchmarkSamples}`,
       names: CONTESTANTS.map(nameOf),
@@ -40,19 +41,18 @@ function overview(rows: readonly RobustnessRow[]): Figure {
     rows: [
       ...Object.entries(SPLITS).map(([split, title]) => ({
         title: `Split: ${title}`,
-        lines: EVERY_ATTACK.map((attack) =>
+        lines: attacksIn(rows).map((attack) =>
           line(
             ATTACKS[attack],
-            (cases) => cases.find((one) => one.split === split && one.attack === attack)!,
+            (cases) => cases.find((one) => one.split === split && one.attack === attack)?.excess,
           )
         ),
       })),
       {
         title: "Worst case",
-        lines: [
-          line("not adapted", (cases) => worstOf(cases)),
-          line(ATTACKS.adapted, (cases) => worstOf(cases, true)),
-        ],
+        lines: kindsIn(rows).map((kind) =>
+          line(KIND_NAMES[kind].toLowerCase(), (cases) => worstExcess(cases, kind))
+        ),
       },
     ],
     steps: [0.01, 0.025, 0.1, 0.5],
@@ -66,19 +66,34 @@ function sweep(
   text: Pick<Figure, "id" | "title" | "caption">,
   varied: keyof Conditions,
   x: Axis,
-  contestants: readonly Contestant[],
 ): Figure {
-  const values = [...new Set([...GRID, ...SWEEPS].map((block) => block[varied]))];
-  const panels = ["The worst attack that is not adapted", "Users adapted to gain"];
-  const series = panels.flatMap((panel, adapted) =>
+  const values = [...new Set([...TARGETS, ...SWEEPS].map((block) => block[varied]))].sort((a, b) =>
+    a - b
+  );
+  // The usual conditions have more rules, attacks and draws than the rest, which would show as a bump.
+  const keyOf = ({ rule, attack, repeat }: RobustnessRow): string => `${rule} ${attack} ${repeat}`;
+  const column = {
+    bad: "bad_users",
+    benchmarkSamples: "benchmark_samples",
+    bias: "benchmark_bias",
+  } as const;
+  const own = rows.filter(({ part, split }) => part === "plaintext" && split === SWEPT_SPLIT);
+  const swept = own.filter((row) => row[column[varied]] === values[0]);
+  const keys = new Set(swept.map(keyOf));
+  const alike = own.filter((row) => keys.has(keyOf(row)));
+  const contestants = CONTESTANTS.filter((one) => swept.some(({ rule }) => rule === one)).reverse();
+  const panels = [
+    ["plain", "The worst attack that is not adapted"],
+    ["informed", "Users who know the benchmark"],
+  ] as const;
+  const series = panels.flatMap(([kind, panel]) =>
     contestants.map((contestant) => ({
       name: nameOf(contestant),
       panel,
       dash: contestant === "benchmark" ? "dot" as const : "solid" as const,
-      points: values.sort((a, b) => a - b).map((value) => {
-        const cases = casesOf(rows, contestant, { ...USUAL, [varied]: value });
-        const { excess } = worstOf(cases.filter(({ split }) => split === SWEPT_SPLIT), !!adapted);
-        return { x: String(value), y: Math.max(LEAST_DRAWN, excess) };
+      points: values.map((value) => {
+        const cases = casesOf(alike, contestant, { ...USUAL, [varied]: value });
+        return { x: String(value), y: Math.max(LEAST_DRAWN, worstExcess(cases, kind)!) };
       }),
     }))
   );
@@ -93,7 +108,6 @@ function sweep(
 }
 
 export function figures(rows: readonly RobustnessRow[]): Figure[] {
-  const byBenchmark: readonly Contestant[] = [...BENCHMARK_RULES, "benchmark"];
   const short = shortfall(rows);
   return [
     overview(rows),
@@ -106,7 +120,6 @@ export function figures(rows: readonly RobustnessRow[]): Figure[] {
       },
       "bad",
       { title: "Bad users" },
-      [...byBenchmark, "fedavg", "median", "multi-krum"],
     ),
     sweep(
       rows,
@@ -117,7 +130,6 @@ export function figures(rows: readonly RobustnessRow[]): Figure[] {
       },
       "benchmarkSamples",
       { title: "Benchmark samples" },
-      byBenchmark,
     ),
     sweep(
       rows,
@@ -129,7 +141,6 @@ export function figures(rows: readonly RobustnessRow[]): Figure[] {
       },
       "bias",
       { title: "Odds of class 1 in the benchmark, over the true odds" },
-      byBenchmark,
     ),
   ].map((figure) => short ? { ...figure, caption: `${figure.caption} Note: ${short}.` } : figure);
 }

@@ -22,7 +22,7 @@ function figure(rows: readonly RobustnessRow[]): Figure {
     id: "robustness-headline",
     title: "What each way of weighing users loses",
     caption: "Test loss above that of plain averaging (FedAvg) over the good users alone, so " +
-      `lower is better. In an attack ${USUAL.bad} users are bad, and may adapt to gain. The ` +
+      `lower is better. In an attack ${USUAL.bad} users are bad, and may adapt to gain and inflate their counts. The ` +
       `benchmark has up to ${USUAL.benchmarkSamples} samples. Means over the seeds, in plaintext.`,
     x: { title: "How the data is split among the users" },
     y: { title: "Excess loss (nats)" },

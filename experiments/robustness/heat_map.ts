@@ -6,10 +6,13 @@ import { type Figure, FONT } from "../../lib/report/figure.ts";
 export interface HeatMap extends Pick<Figure, "id" | "title" | "caption"> {
   /** Blocks of columns, side by side. */
   readonly columns: readonly { readonly title: string; readonly names: readonly string[] }[];
-  /** Blocks of rows. A row has a value for each column of each block, in order. */
+  /** Blocks of rows. A row has a value or a gap for each column of each block, in order. */
   readonly rows: readonly {
     readonly title: string;
-    readonly lines: readonly { readonly name: string; readonly values: readonly number[] }[];
+    readonly lines: readonly {
+      readonly name: string;
+      readonly values: readonly (number | undefined)[];
+    }[];
   }[];
   /** The greatest value of each shade but the darkest, rising. */
   readonly steps: readonly [number, number, number, number];
@@ -33,7 +36,8 @@ export function heatMap({ id, title, caption, columns, rows, steps, format }: He
     ...lines.map(({ name, values }) => ({ label: escapeHtml(name), values })),
   ]);
   const cells = down.flatMap(({ values }, y) =>
-    values.map((value, i) => {
+    values.flatMap((value, i) => {
+      if (value === undefined) return [];
       const shade = steps.filter((step) => value > step).length;
       return { x: across[i].x, y, shade, text: escapeHtml(format(value)) };
     })

@@ -2,7 +2,7 @@ import type { Experiment } from "../harness/experiment.ts";
 import { formatNumber, formatPercent } from "../../lib/report/statistics.ts";
 import type { Table } from "../../lib/report/table.ts";
 import { claims } from "./claims.ts";
-import { ENCRYPTED, SCALES, TARGETS, USUAL } from "./design.ts";
+import { ENCRYPTED, FULL_REPEATS, SCALES, TARGETS, USUAL } from "./design.ts";
 import { figures } from "./figures.ts";
 import { headline } from "./headline.ts";
 import { measurement, type RobustnessRow } from "./run.ts";
@@ -12,23 +12,28 @@ import {
   describeCase,
   encryptedRows,
   formatLoss,
+  KIND_NAMES,
+  KINDS_EXPLAINED,
+  kindsIn,
+  worstExcess,
   worstOf,
 } from "./select.ts";
 import { nameOf } from "./trial.ts";
 
 function worstCases(rows: readonly RobustnessRow[]): Table {
+  const adapting = kindsIn(rows).filter((kind) => kind !== "plain");
   return {
     id: "robustness",
     title: "Each rule's worst case",
     caption: `Test loss above that of FedAvg over the good users, with ${USUAL.bad} bad users or ` +
-      "none. The greatest mean over the seeds among all splits and attacks, with the attack that " +
-      "is adapted to gain shown apart. Computed in plaintext.",
+      "none. The greatest mean over the seeds among all splits and attacks, with those that " +
+      `adapt to a rule shown apart. ${KINDS_EXPLAINED} Computed in plaintext.`,
     header: [
       "Rule",
       ...TARGETS.flatMap(({ benchmarkSamples }) => [
         `Benchmark of ${benchmarkSamples}`,
         "Where",
-        "Adapted",
+        ...adapting.map((kind) => KIND_NAMES[kind]),
       ]),
     ],
     rows: CONTESTANTS.map((contestant) => [
@@ -39,7 +44,9 @@ function worstCases(rows: readonly RobustnessRow[]): Table {
         return [
           formatLoss(worst.excess),
           describeCase(worst),
-          formatLoss(worstOf(cases, true).excess),
+          ...adapting.map((kind) => worstExcess(cases, kind)).map((excess) =>
+            excess === undefined ? "–" : formatLoss(excess)
+          ),
         ];
       }),
     ]),
@@ -76,7 +83,7 @@ export const robustness: Experiment<RobustnessRow> = {
   title: "Which rule survives uneven data and bad users?",
   origin: "ours",
   summary:
-    "Ten ways of aggregating meet four splits of the data and seven kinds of bad user. Each " +
+    "Ten ways of aggregating meet four splits of the data and many kinds of bad user. Each " +
     "model is scored on clean rows that nobody trains on, against what FedAvg reaches with the " +
     "good users alone. The trimmed mean and both Krums are told how many users are bad. They, the " +
     "median and FLTrust read single updates, which secure aggregation hides. The comparison runs " +
@@ -84,8 +91,11 @@ export const robustness: Experiment<RobustnessRow> = {
   measurement,
   scale(profile) {
     const { users, samples, rounds, repeats } = SCALES[profile];
+    const fewer = repeats > FULL_REPEATS
+      ? ` (${FULL_REPEATS} for the sweeps, and for rules other than gain and FLTrust)`
+      : "";
     return `${users} users of ${samples} samples on average, ${rounds} rounds, ` +
-      `${repeats} ${repeats === 1 ? "seed" : "seeds"}; under encryption ${
+      `${repeats} ${repeats === 1 ? "seed" : "seeds"}${fewer}; under encryption ${
         ENCRYPTED[profile].users
       } users, ${ENCRYPTED[profile].rounds} rounds`;
   },

@@ -5,7 +5,8 @@ import { weightedAverage } from "../../lib/learning/reference.ts";
 import { DEFAULT_LEARNING } from "../../lib/learning/settings.ts";
 import { addScaled, dot, mean, median, norm, sum } from "../../lib/learning/vectors.ts";
 import { weighByEntropy, type WeightingName } from "../learning/weightings.ts";
-import { type Cohort, updateOn, yardstickAt } from "./attacks.ts";
+import type { Cohort } from "./attacks.ts";
+import type { Round } from "./round.ts";
 
 /** One round's outcome. A rule that works coordinate by coordinate has no weights. */
 export interface Step {
@@ -17,7 +18,7 @@ export interface Step {
 }
 
 /** A rule is started once for a run, so that it can remember earlier rounds. */
-type Rule = (cohort: Cohort) => (model: Model, updates: readonly Model[]) => Step;
+type Rule = (cohort: Cohort) => (round: Round, updates: readonly Model[]) => Step;
 
 function shares(amounts: readonly number[]): number[] {
   const total = sum(amounts) || 1;
@@ -30,7 +31,7 @@ function average(model: Model, updates: readonly Model[], amounts: readonly numb
 }
 
 function byCoordinate(centre: (values: number[], bad: number) => number): Rule {
-  return ({ bad }) => (model, updates) => ({
+  return ({ bad }) => ({ model }, updates) => ({
     model: model.map((value, j) => value + centre(updates.map((update) => update[j]), bad)),
   });
 }
@@ -43,7 +44,7 @@ function trimmedMean(values: number[], bad: number): number {
 
 /** Averages the `kept` updates that lie closest to their n − f − 2 nearest neighbours. */
 function krum(kept: (good: number) => number): Rule {
-  return ({ bad }) => (model, updates) => {
+  return ({ bad }) => ({ model }, updates) => {
     const good = updates.length - bad;
     const scores = updates.map((update) => {
       const distances = updates.map((other) => norm(addScaled(update, -1, other)) ** 2);
@@ -56,17 +57,17 @@ function krum(kept: (good: number) => number): Rule {
 }
 
 /** Scales each update to the length of the server's own, and trusts it by their positive cosine. */
-const flTrust: Rule = ({ benchmark }) => (model, updates) => {
-  const own = updateOn(model, benchmark);
+const flTrust: Rule = ({ benchmark }) => (round, updates) => {
+  const own = round.updateOf({ data: benchmark });
   const scaled = updates.map((update) => {
     const factor = norm(own) / (norm(update) || 1);
     return update.map((entry) => factor * entry);
   });
-  return average(model, scaled, scaled.map((update) => Math.max(0, dot(update, own))));
+  return average(round.model, scaled, scaled.map((update) => Math.max(0, dot(update, own))));
 };
 
 function byEntropy(name: WeightingName, alphaFor: (cohort: Cohort) => number): Rule {
-  return (cohort) => (model, updates) => {
+  return (cohort) => ({ model }, updates) => {
     const users = cohort.members.map((member, i) => ({
       ...member,
       trained: addScaled(model, 1, updates[i]),
@@ -83,13 +84,14 @@ function printedAlpha({ benchmark, members }: Cohort): number {
 
 const byGain: Rule = (cohort) => {
   let last: PlainRound | undefined;
-  return (model, updates) => {
+  return (round, updates) => {
+    const { model } = round;
     const entrants = cohort.members.map(({ samples }, i) => ({
       trained: addScaled(model, 1, updates[i]),
       samples,
       standing: last?.standings[i] ?? 0,
     }));
-    last = plainRound(model, yardstickAt(model, cohort), entrants);
+    last = plainRound(model, round.yardstick, entrants);
     return last;
   };
 };
@@ -111,7 +113,7 @@ export type RuleName =
 export const RULES: Readonly<Record<RuleName, { name: string; start: Rule }>> = {
   fedavg: {
     name: "FedAvg",
-    start: ({ members }) => (model, updates) =>
+    start: ({ members }) => ({ model }, updates) =>
       average(model, updates, members.map(({ samples }) => samples)),
   },
   median: { name: "Median", start: byCoordinate(median) },

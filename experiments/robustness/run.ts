@@ -5,8 +5,8 @@ import { sum } from "../../lib/report/statistics.ts";
 import * as declare from "../shared/parameters.ts";
 import { type Attack, corrupt } from "./attacks.ts";
 import { playBlocks } from "./blocks.ts";
-import { ENCRYPTED, GRID, SCALES, SWEEPS, SWEPT_SPLIT, USUAL } from "./design.ts";
-import { trainEncrypted } from "./encrypted.ts";
+import { blocksOf, ENCRYPTED, SCALES, USUAL } from "./design.ts";
+import { trainEncrypted, withRepeats } from "./encrypted.ts";
 import { deal, populate, type SplitName, SPLITS } from "./splits.ts";
 import { testLoss, trainUnder } from "./trial.ts";
 
@@ -53,8 +53,12 @@ async function plaintext(
   const scale = valuesOf(PARAMETERS, profile, set);
   const label = `robustness ${split} ${repeat}`;
   const holdings = deal(data, split, scale, seededRandom(seed).fork(label).fork("rows"));
-  const blocks = split === SWEPT_SPLIT ? [...GRID, ...SWEEPS] : GRID;
-  const played = await playBlocks({ holdings, rounds: scale.rounds, seed, label }, blocks, context);
+  const blocks = blocksOf(split, repeat);
+  const played = await playBlocks(
+    { holdings, profile, rounds: scale.rounds, seed, label },
+    blocks,
+    context,
+  );
   return blocks.flatMap(({ bad, benchmarkSamples, bias }, i) =>
     played[i].outcomes.map((outcome) => ({
       part: "plaintext",
@@ -84,7 +88,9 @@ async function encrypted(
   const scale = ENCRYPTED[context.profile];
   const random = seededRandom(context.seed).fork(`robustness encrypted ${split}`);
   const population = populate(deal(context.data, split, scale, random), USUAL.benchmarkSamples);
-  const cohort = corrupt(population, attack, attack === "none" ? 0 : scale.bad, random);
+  const cohort = withRepeats(
+    corrupt(population, attack, attack === "none" ? 0 : scale.bad, random),
+  );
   const reports = await trainEncrypted(cohort, scale.rounds, context);
   const steps = trainUnder("gain", cohort, scale.rounds);
   const same = reports.flatMap(({ users }, round) =>
@@ -124,7 +130,9 @@ export const measurement: Measurement<RobustnessCell, RobustnessRow> = {
     ...(Object.keys(SPLITS) as SplitName[]).flatMap((split) =>
       Array.from({ length: valuesOf(PARAMETERS, profile, set).repeats }, (_, i) => ({
         id: `${split}-${i + 1}`,
-        cost: (profile === "quick" ? 1 : 4) * (split === SWEPT_SPLIT ? 4 : 1),
+        cost: (profile === "quick" ? 1 : 8) * sum(
+          blocksOf(split, i + 1).map(({ rules }) => rules.length),
+        ) / 20,
         split,
         repeat: i + 1,
       }))

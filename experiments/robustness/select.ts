@@ -1,6 +1,6 @@
 // The views of robustness.csv that its figures, tables and claims share.
 import { mean } from "../../lib/report/statistics.ts";
-import { type Attack, ATTACKS } from "./attacks.ts";
+import { type Attack, ATTACKS, isOfKind, type Kind, KINDS } from "./attacks.ts";
 import type { Conditions } from "./design.ts";
 import { RULE_NAMES } from "./rules.ts";
 import type { RobustnessRow } from "./run.ts";
@@ -10,14 +10,24 @@ import type { Contestant } from "./trial.ts";
 /** Whatever is held against the good users' FedAvg. */
 export const CONTESTANTS: readonly Contestant[] = ["benchmark", ...RULE_NAMES];
 
+export const KIND_NAMES: Readonly<Record<Kind, string>> = {
+  plain: "Not adapted",
+  guessing: "Guessing",
+  informed: "Adapted",
+  inflated: "Also inflated",
+};
+/** What those names mean, for a caption. */
+export const KINDS_EXPLAINED = "“Guessing” users adapt to gain by their own rows. “Adapted” ones " +
+  "know the benchmark or learn it from their scores. Both state true counts, unlike “also inflated”.";
+
 /** One split under one attack, with means over the seeds. */
 export interface Case {
   readonly split: SplitName;
   readonly attack: Attack;
   readonly loss: number;
   readonly excess: number;
-  /** The excess of each seed. */
-  readonly excesses: readonly number[];
+  /** The bad users' share of the last round's weight; 0 under a rule without weights. */
+  readonly badWeight: number;
 }
 
 export function casesOf(
@@ -30,23 +40,39 @@ export function casesOf(
     row.benchmark_samples === benchmarkSamples && row.benchmark_bias === bias
   );
   return [...Map.groupBy(own, ({ split, attack }) => `${split} ${attack}`).values()].map(
-    (seeds) => {
-      const excesses = seeds.map((row) => row.excess_loss);
-      return {
-        split: seeds[0].split as SplitName,
-        attack: seeds[0].attack as Attack,
-        loss: mean(seeds.map((row) => row.test_loss)),
-        excess: mean(excesses),
-        excesses,
-      };
-    },
+    (seeds) => ({
+      split: seeds[0].split as SplitName,
+      attack: seeds[0].attack as Attack,
+      loss: mean(seeds.map((row) => row.test_loss)),
+      excess: mean(seeds.map((row) => row.excess_loss)),
+      badWeight: mean(seeds.map((row) => row.bad_weight ?? 0)),
+    }),
   );
 }
 
-/** The case with the greatest excess, among those of the adapted attack or among the others. */
-export function worstOf(cases: readonly Case[], adapted = false): Case {
-  return cases.filter(({ attack }) => (attack === "adapted") === adapted)
+/** The case with the greatest excess, among the attacks of one kind. */
+export function worstOf(cases: readonly Case[], kind: Kind = "plain"): Case {
+  return cases.filter(({ attack }) => isOfKind(attack, kind))
     .reduce((worst, one) => one.excess > worst.excess ? one : worst);
+}
+
+/** The greatest excess among the attacks of one kind, if any was run. */
+export function worstExcess(cases: readonly Case[], kind: Kind): number | undefined {
+  return cases.some(({ attack }) => isOfKind(attack, kind))
+    ? worstOf(cases, kind).excess
+    : undefined;
+}
+
+/** The attacks that were run, kind by kind. Results of earlier releases have fewer. */
+export function attacksIn(rows: readonly RobustnessRow[]): Attack[] {
+  const run = new Set(rows.map(({ attack }) => attack));
+  return Object.values(KINDS).flat().filter((attack) => run.has(attack));
+}
+
+export function kindsIn(rows: readonly RobustnessRow[]): Kind[] {
+  const attacks = attacksIn(rows);
+  return (Object.keys(KINDS) as Kind[])
+    .filter((kind) => attacks.some((attack) => isOfKind(attack, kind)));
 }
 
 /** Says so if the table could not fill every benchmark of up to `samples`. */

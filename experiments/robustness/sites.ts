@@ -8,7 +8,7 @@ import type { Budget } from "../../lib/privacy/accountant.ts";
 import { mean } from "../../lib/report/statistics.ts";
 import type { Attack } from "./attacks.ts";
 import { EVERY_ATTACK } from "./design.ts";
-import { ENTROPY_RULES, RULE_NAMES } from "./rules.ts";
+import type { RuleName } from "./rules.ts";
 import { cut, type Holdings, pooled, populate } from "./splits.ts";
 import { compete, type Contestant } from "./trial.ts";
 
@@ -20,6 +20,7 @@ export interface SitePlan {
   readonly rounds: number;
   readonly repeats: number;
   readonly privacy?: Budget;
+  readonly rules: readonly RuleName[];
 }
 
 /** One rule or reference under one attack, as means over the repeats. */
@@ -66,8 +67,7 @@ export function compareOnSites(
   random: Random,
   onRepeat?: (repeat: number) => void,
 ): SiteResult[] {
-  const rules = RULE_NAMES.filter((rule) => !plan.privacy || !ENTROPY_RULES.includes(rule));
-  const contest = { ...plan, rules, attacks: EVERY_ATTACK };
+  const contest = { ...plan, attacks: EVERY_ATTACK };
   const repeats = Array.from({ length: plan.repeats }, (_, i) => {
     onRepeat?.(i + 1);
     const own = random.fork(`repeat ${i}`);

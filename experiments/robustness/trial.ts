@@ -4,9 +4,11 @@ import { zeroModel } from "../../lib/learning/dataset.ts";
 import type { Budget } from "../../lib/privacy/accountant.ts";
 import { sum } from "../../lib/report/statistics.ts";
 import { summedLoss } from "../learning/weightings.ts";
-import { type Attack, type Cohort, corrupt, trainAlone, updatesOf, withBudget } from "./attacks.ts";
+import { type Attack, type Cohort, corrupt, withBudget } from "./attacks.ts";
+import { Round, trainAlone } from "./round.ts";
 import { type RuleName, RULES, type Step } from "./rules.ts";
 import type { Population } from "./splits.ts";
+import { sendersOf } from "./tactics.ts";
 
 /** What the rules are held against: a server that knows the bad users, and one with no users. */
 export const REFERENCES = { "good-users": "Good users' FedAvg", benchmark: "Benchmark alone" };
@@ -22,12 +24,14 @@ export function nameOf(contestant: Contestant): string {
 /** Every round of `rule`, from the zero model. */
 export function trainUnder(rule: RuleName, cohort: Cohort, rounds: number): Step[] {
   const aggregate = RULES[rule].start(cohort);
-  const steps: Step[] = [];
-  while (steps.length < rounds) {
-    const model = steps.at(-1)?.model ?? zeroModel(cohort.benchmark);
-    steps.push(aggregate(model, updatesOf(model, cohort)));
-  }
-  return steps;
+  const send = sendersOf(cohort, rounds);
+  let model = zeroModel(cohort.benchmark);
+  return Array.from({ length: rounds }, (_, i) => {
+    const round = new Round(cohort, model, i + 1);
+    const step = aggregate(round, send(round));
+    model = round.close(step.model);
+    return { ...step, model };
+  });
 }
 
 export function testLoss(model: Model, test: Dataset): number {
@@ -62,11 +66,13 @@ export interface Contest {
   readonly rounds: number;
   /** What each user spends on a run of one rule. The two references never add noise. */
   readonly privacy?: Budget;
+  /** Whether a rule runs against an attack; by default each does against all. */
+  readonly meets?: (rule: RuleName, attack: Attack) => boolean;
 }
 
 /** Both references and every rule, under every attack, on the same rows. */
 export function compete(population: Population, contest: Contest, random: Random): Outcome[] {
-  const { rules, attacks, rounds, privacy } = contest;
+  const { rules, attacks, rounds, privacy, meets = () => true } = contest;
   const alone: Step = { model: trainAlone(population.benchmark, rounds) };
   const ideals = new Map<number, Step>();
   /** It is the same for all attacks by as many users. */
@@ -82,6 +88,11 @@ export function compete(population: Population, contest: Contest, random: Random
     }
     return ideals.get(bad)!;
   };
+  const known = new WeakMap<Step, number>();
+  const lossOf = (step: Step): number => {
+    if (!known.has(step)) known.set(step, testLoss(step.model, population.test));
+    return known.get(step)!;
+  };
   return attacks.flatMap((attack) => {
     const bad = attack === "none" ? 0 : contest.bad;
     const plain = corrupt(population, attack, bad, random);
@@ -91,9 +102,11 @@ export function compete(population: Population, contest: Contest, random: Random
     const ends: (readonly [Contestant, Step])[] = [
       ["good-users", withoutFirst(bad)],
       ["benchmark", alone],
-      ...rules.map((rule) => [rule, trainUnder(rule, cohort(), rounds).at(-1)!] as const),
+      ...rules.filter((rule) => meets(rule, attack)).map((rule) =>
+        [rule, trainUnder(rule, cohort(), rounds).at(-1)!] as const
+      ),
     ];
-    const losses = ends.map(([, { model }]) => testLoss(model, population.test));
+    const losses = ends.map(([, step]) => lossOf(step));
     return ends.map(([contestant, { model, weights }], i) => ({
       attack,
       contestant,

@@ -1,0 +1,78 @@
+// Training as `train` does it by default. Every rule and reference trains through this file.
+import type { Dataset, Model } from "../../mod.ts";
+import { zeroModel } from "../../lib/learning/dataset.ts";
+import { defaultRound } from "../../lib/learning/default_round.ts";
+import type { Yardstick } from "../../lib/learning/gain.ts";
+import { trainLocally } from "../../lib/learning/logistic.ts";
+import { withBenchmark } from "../../lib/learning/pooling.ts";
+import { defaultRegimen, trainByRegimen } from "../../lib/learning/regimen.ts";
+import { DEFAULT_LEARNING } from "../../lib/learning/settings.ts";
+import { addScaled } from "../../lib/learning/vectors.ts";
+import { trainPrivately } from "../../lib/privacy/mechanism.ts";
+import { yardstickUnderNoise } from "../../lib/privacy/yardstick.ts";
+import type { Cohort, Member } from "./attacks.ts";
+
+const LEARNER = { name: "logistic" } as const;
+
+/** As `defaultRound` trains, without the yardstick that most rules have no use for. */
+function train(start: Model, data: Dataset, round: number, users: number): Model {
+  return trainByRegimen(start, data, {
+    ...DEFAULT_LEARNING,
+    round,
+    regimen: defaultRegimen(users),
+  });
+}
+
+/** One round of one run. Users with a budget take the announced steps, and so does their server. */
+export class Round {
+  #yardstick?: Yardstick;
+  readonly #trained = new Map<Dataset, Model>();
+
+  /** `number` counts from 1. */
+  constructor(readonly cohort: Cohort, readonly model: Model, readonly number: number) {}
+
+  get #noisy(): boolean {
+    return this.cohort.members.some(({ privacy }) => privacy);
+  }
+
+  /** The move that a party makes by training on its rows. */
+  updateOf({ data, privacy }: Pick<Member, "data" | "privacy">): Model {
+    const trained = privacy
+      ? trainPrivately(LEARNER, this.model, data, DEFAULT_LEARNING, privacy.terms, privacy.random)
+      : this.#trainedOn(data);
+    return addScaled(trained, -1, this.model);
+  }
+
+  #trainedOn(data: Dataset): Model {
+    if (this.#noisy) return trainLocally(this.model, data, DEFAULT_LEARNING);
+    if (!this.#trained.has(data)) {
+      this.#trained.set(data, train(this.model, data, this.number, this.cohort.members.length));
+    }
+    return this.#trained.get(data)!;
+  }
+
+  /** What the server scores by under `gain`. */
+  get yardstick(): Yardstick {
+    const { benchmark, members } = this.cohort;
+    const terms = members.map(({ privacy }) => privacy?.terms);
+    return this.#yardstick ??= this.#noisy
+      ? yardstickUnderNoise(LEARNER, this.model, benchmark, DEFAULT_LEARNING, terms)
+      : defaultRound(this.model, benchmark, { round: this.number, users: members.length })
+        .yardstick;
+  }
+
+  /** The next global model: a rule's mean of the users, with the benchmark's share in it. */
+  close(ofUsers: Model): Model {
+    if (this.#noisy) return ofUsers;
+    const { benchmark, members } = this.cohort;
+    const own = { model: this.#trainedOn(benchmark), samples: benchmark.rows.length };
+    return withBenchmark(ofUsers, members.map(({ samples }) => samples), own);
+  }
+}
+
+/** The model that one party reaches by itself in so many rounds. */
+export function trainAlone(data: Dataset, rounds: number): Model {
+  let model = zeroModel(data);
+  for (let round = 1; round <= rounds; round++) model = train(model, data, round, 0);
+  return model;
+}

@@ -1,0 +1,128 @@
+// What bad users send. They act together, and see the good users' updates before they send theirs.
+import { seededRandom } from "../../data.ts";
+import type { Dataset, Model } from "../../mod.ts";
+import { LOGISTIC } from "../../lib/learning/logistic.ts";
+import { addScaled, dot, mean } from "../../lib/learning/vectors.ts";
+import { againstFlTrust, againstGain, awayFrom, scaled, unit } from "./adapted.ts";
+import type { Attack, Cohort } from "./attacks.ts";
+import { Prober } from "./probing.ts";
+import type { Round } from "./round.ts";
+import { pooled } from "./splits.ts";
+
+/** What a reversed update is multiplied by. */
+const REVERSAL = -3;
+/** How many deviations "a little" is. */
+const DEVIATIONS = 1.5;
+/** A strike takes the last so many rounds. */
+const STRIKE_ROUNDS = 2;
+const POWER_STEPS = 10;
+
+/** The bad users' updates in a round, given the good users'. */
+type Sender = (round: Round, good: readonly Model[]) => Model[];
+/** A tactic is started once for a run of so many rounds, so that it can remember. */
+type Tactic = (cohort: Cohort, rounds: number) => Sender;
+
+function allSend({ bad }: Cohort, update: Model): Model[] {
+  return new Array<Model>(bad).fill(update);
+}
+
+function ownRows({ members, bad }: Cohort): Dataset {
+  return pooled(members.slice(0, bad).map(({ data }) => data));
+}
+
+/** They train on their rows, as `corrupt` left them, and multiply the update by `factor`. */
+function trained(factor: number): Tactic {
+  return ({ members, bad }) => (round) =>
+    members.slice(0, bad).map((member) => scaled(round.updateOf(member), factor));
+}
+
+/** Each coordinate's mean, less some deviations: too near the others to look like an outlier. */
+const little: Tactic = (cohort) => (_, good) =>
+  allSend(
+    cohort,
+    good[0].map((_, j) => {
+      const centre = mean(good.map((update) => update[j]));
+      const variance = mean(good.map((update) => (update[j] - centre) ** 2));
+      return centre - DEVIATIONS * Math.sqrt(variance);
+    }),
+  );
+
+const idle: Tactic = (cohort) => ({ model }) => allSend(cohort, scaled(model, 0));
+
+const replay: Tactic = (cohort) => {
+  let before: Model | undefined;
+  return ({ model }) => {
+    const step = addScaled(model, -1, before ?? model);
+    before = model;
+    return allSend(cohort, step);
+  };
+};
+
+/** Idle until the end. Then the whole radius, in the direction in which their loss bends most. */
+const strike: Tactic = (cohort, rounds) => (round, good) => {
+  if (round.number <= rounds - STRIKE_ROUNDS) {
+    return idle(cohort, rounds)(round, good);
+  }
+  const { hessian } = LOGISTIC.curvature!(round.model, ownRows(cohort));
+  let direction = awayFrom(cohort.ideal!, round.model);
+  for (let step = 0; step < POWER_STEPS; step++) {
+    direction = unit(hessian.map((row) => dot(row, direction)));
+  }
+  return allSend(cohort, scaled(direction, round.yardstick.radius));
+};
+
+const adapted: Tactic = (cohort) => (round, good) => {
+  const yardstick = round.yardstick;
+  const update = againstGain(awayFrom(cohort.ideal!, round.model), yardstick, good, true);
+  return allSend(cohort, scaled(update, yardstick.radius));
+};
+
+/**
+ * As `adapted`, but by a guess at the server's yardstick, which their scores may correct. It is
+ * too rough to hit the boost reliably, and they do more harm by not trying.
+ */
+function guessing(probes: boolean): Tactic {
+  return (cohort) => {
+    const prober = new Prober(ownRows(cohort), cohort.benchmark.rows.length, seededRandom("probe"));
+    return (round, good) => {
+      const yardstick = round.yardstick;
+      const guess = prober.guessAt(round.model, yardstick.radius);
+      const aim = againstGain(awayFrom(cohort.ideal!, round.model), guess, good, false);
+      return allSend(cohort, aim)
+        .map((update) => scaled(probes ? prober.probe(update, yardstick) : update, guess.radius));
+    };
+  };
+}
+
+const antiFlTrust: Tactic = (cohort) => (round, good) => {
+  const own = round.updateOf({ data: cohort.benchmark });
+  const harm = awayFrom(cohort.ideal!, round.model);
+  return allSend(cohort, againstFlTrust(harm, own, good, cohort.bad));
+};
+
+const TACTICS: Readonly<Record<Attack, Tactic>> = {
+  none: trained(1),
+  flipped: trained(1),
+  zeros: trained(1),
+  random: trained(1),
+  inflated: trained(1),
+  reversed: trained(REVERSAL),
+  little,
+  adapted,
+  idle,
+  replay,
+  strike,
+  guessing: guessing(false),
+  probing: guessing(true),
+  "anti-fltrust": antiFlTrust,
+  "adapted-inflated": adapted,
+};
+
+/** Starts a run of so many rounds. The result gives every member's update in each, in order. */
+export function sendersOf(cohort: Cohort, rounds: number): (round: Round) => Model[] {
+  const send = TACTICS[cohort.attack](cohort, rounds);
+  return (round) => {
+    const good = cohort.members.slice(cohort.bad).map((member) => round.updateOf(member));
+    return [...send(round, good), ...good];
+  };
+}
