@@ -41,4 +41,5 @@ export type {
   TrainerFunction,
   TrainerOptions,
   TrainerResult,
+  TrainerTurn,
 } from "./lib/training/trainer.ts";

@@ -4,8 +4,9 @@ import { projectPath } from "../lib/data/files.ts";
 import { encodeNpy, readNpy } from "../lib/data/npy.ts";
 import { Deployment, Hold } from "./network/testing.ts";
 import { Workspace } from "./support/testing.ts";
-import { reportIn, trainerOn, wordsOf } from "../lib/training/trainer.ts";
+import { Report, trainerOn, wordsOf } from "../lib/training/trainer.ts";
 import { runProgram } from "../lib/training/program.ts";
+import { Scratch } from "../lib/training/scratch.ts";
 
 const FILES = {
   // A party's data is a script, so each can behave in its own way.
@@ -46,8 +47,9 @@ Deno.test("a command is cut into words, and nothing in it is expanded", () => {
 Deno.test("the last JSON line counts, among whatever else a trainer prints", () => {
   const stdout =
     '{"samples": 1}\n10%\r{"samples": 7, "loss": NaN, "metrics": {"f1": 0.5}}\ndone {\n';
-  assert.deepEqual(reportIn(stdout), { samples: 7, metrics: [["loss", "NaN"], ["f1", 0.5]] });
-  assert.deepEqual(reportIn("epoch 1"), { samples: undefined, metrics: [] });
+  const report = new Report();
+  stdout.split(/[\r\n]/).forEach((line) => report.hear(line));
+  assert.deepEqual([report.samples, report.metrics], [7, [["loss", "NaN"], ["f1", 0.5]]]);
 });
 
 Deno.test("a count of samples that is out of range fails the trainer", async () => {
@@ -55,7 +57,7 @@ Deno.test("a count of samples that is out of range fails the trainer", async () 
     const log = [];
     const training = trainerOn(
       "a",
-      { trainer: (model) => ({ model, samples }) },
+      { trainer: (model) => ({ model, samples }), scratch: new Scratch() },
       "user",
       (line) => log.push(line),
     );

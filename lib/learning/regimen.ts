@@ -34,6 +34,10 @@ export interface Course extends Schedule {
   readonly round: number;
   /** Absent if the steps and the rate say it all. */
   readonly regimen?: Regimen;
+  /** For the server: the median user's number of samples, once users have stated theirs. */
+  readonly medianSamples?: number;
+  /** For a user under `gain`: the length to which its update will be cut. */
+  readonly radius?: number;
 }
 
 /** scikit-learn's default too: its `alpha` for a ridge regression, and 1/C for a classifier. */

@@ -83,10 +83,11 @@ export class Site {
 
   /** For a model of so many parameters. A site that has to keep a record first gives a promise. */
   introduce(
-    _course: Omit<Course, "round">,
+    { learner }: Omit<Course, "round">,
     _parameters: number,
   ): Introduction | Promise<Introduction> {
-    return { samples: this.samples };
+    // Where rounds may state the count anew, a restarted server is told the last one at once.
+    return { samples: (learner && this.#last?.training.samples) ?? this.samples };
   }
 
   /**

@@ -119,7 +119,13 @@ export class PrivateSite extends Site {
     const { rounds, rowLength, schema } = this.announced();
     // The round's number and the radius are left out, so that a repeat under others buys nothing.
     const startDigest = digest("start", new Uint8Array(Float64Array.from(start).buffer)).toHex();
-    const key = hashOf([startDigest, { ...course, round: 0 }, rounds, rowLength, schema]);
+    const key = hashOf([
+      startDigest,
+      { ...course, round: 0, radius: undefined },
+      rounds,
+      rowLength,
+      schema,
+    ]);
     let model = ledger.modelFor(key);
     if (!model) {
       this.#demandBudget();

@@ -4,6 +4,7 @@ import { simulate } from "../federation/simulation.ts";
 import { seededRandom } from "../math/random.ts";
 import { checkAgainstReference } from "../protocol/check.ts";
 import { toyData, toyParties } from "../test_support.ts";
+import { Scratch } from "../training/scratch.ts";
 import { privateTrainerOn } from "../training/trainer.ts";
 import { Ledger } from "./ledger.ts";
 import { credibleRowLength } from "./plan.ts";
@@ -90,11 +91,11 @@ Deno.test("a run spends its budget evenly and exactly, and anything else that sh
 Deno.test("a trainer's failure is charged, and its count comes from no start of the server's", async () => {
   const ledger = new Ledger(BUDGET);
   const starts = [];
-  const trainer = (start, _, { mu }) => {
+  const trainer = (start, _, { share: { mu } }) => {
     starts.push(start);
     return { model: [NaN, NaN], samples: 100, spent: [[1 / mu, 1, 1]] };
   };
-  const rows = privateTrainerOn("rows", { trainer }, () => {});
+  const rows = privateTrainerOn("rows", { trainer, scratch: new Scratch() }, () => {});
   const site = new PrivateSite(rows, ledger, () => ({ rounds: 2, rowLength: 1 }), seededRandom(1));
   await assert.rejects(site.train([7, 7], { ...COURSE, round: 1 }), { name: "TrainingFailed" });
   assert.deepEqual(starts, [[0, 0], [7, 7]]);

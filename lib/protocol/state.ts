@@ -15,7 +15,8 @@ import {
 import type { Measure } from "../weighting/entropy/linear.ts";
 import type { Model } from "../learning/dataset.ts";
 import type { Learner } from "../learning/learner.ts";
-import type { Regimen } from "../learning/regimen.ts";
+import type { Course, Regimen } from "../learning/regimen.ts";
+import { median } from "../learning/vectors.ts";
 import type { Member, Minimums, Rules } from "../secagg/rules.ts";
 import { wait, type Waiting } from "../wire/waiting.ts";
 import type { Exposure } from "./exposure.ts";
@@ -78,16 +79,31 @@ export interface Server {
   readonly round: number;
 }
 
+/** A user whose samples are unseen counts as 1 until it has trained. */
+function medianSamplesOf(registrations: Server["registrations"]): Pick<Course, "medianSamples"> {
+  const medianSamples = Math.round(
+    median([...registrations.values()].map(({ samples }) => samples)),
+  );
+  return medianSamples > 1 ? { medianSamples } : {};
+}
+
 /** A party's training in a round. If it fails, `giveUp` is thrown in place of the private cause. */
 export function* trainFor(
-  { site, terms, pace, regimen }: Pick<Server, "site" | "terms" | "pace" | "regimen">,
+  { site, terms, pace, regimen, registrations }:
+    & Pick<Server, "site" | "terms" | "pace" | "regimen">
+    & Partial<Pick<Server, "registrations">>,
   model: Model,
   round: number,
   giveUp: () => Error,
+  radius?: number,
 ): Waiting<Training> {
-  const course = { ...terms.settings, ...pace, regimen: regimenAt(regimen, pace?.noise) };
+  const course = {
+    ...courseOf({ ...terms.settings, ...pace, regimen: regimenAt(regimen, pace?.noise) }, round),
+    ...registrations && medianSamplesOf(registrations),
+    ...radius && { radius },
+  };
   try {
-    return yield* wait(() => site.train(model, courseOf(course, round)));
+    return yield* wait(() => site.train(model, course));
   } catch (error) {
     throw error instanceof TrainingFailed ? giveUp() : error;
   }

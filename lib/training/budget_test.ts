@@ -27,7 +27,7 @@ Deno.test("a trainer's shares add up to the budget, and one that overspends or i
     ...TRAINED,
     users: [..."abcdefg", ...Object.keys(spends)],
     log: (line) => log.push(line),
-    trainer([x], name, share) {
+    trainer([x], name, { share }) {
       if (name === "a") shares.push(share);
       if (name === "server") assert.equal(share, undefined);
       const spend = spends[name] ?? ((mu) => [[2.001 / mu, 1, 4]]);

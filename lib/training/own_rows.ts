@@ -32,6 +32,7 @@ import { DEFAULTS, refuseOptions } from "./defaults.ts";
 import { isOutside } from "./learner.ts";
 import { openLedger } from "./ledger_file.ts";
 import { loadSamples, nameOf, openSamplesApart, tableOptions, USER_OPTIONS } from "./samples.ts";
+import { Scratch } from "./scratch.ts";
 import { privateTrainerOn, trainerOn, type TrainerOptions } from "./trainer.ts";
 
 /** The options of `join` that concern the rows. */
@@ -89,18 +90,19 @@ export class OwnRows implements Disposable {
     private readonly options: RowOptions,
     private readonly source: { read: Reader } | { train: LocalTraining } | { rows: PrivateRows },
     readonly ledger: (Ledger & Disposable) | undefined,
+    private readonly scratch: Scratch,
     private readonly log: Log,
   ) {}
 
   /** Settles the file's format, locks the ledger, and says what protects the rows. */
   static async open(options: RowOptions, log: Log): Promise<OwnRows> {
     const { data, trainer, out } = options;
-    const budget = budgetOf(options);
+    const [budget, scratch] = [budgetOf(options), new Scratch()];
     const source = !trainer || options.load
       ? { read: await readerOf(options, log) }
       : budget
-      ? { rows: privateTrainerOn(data, options, log) }
-      : { train: trainerOn(data, options, "user", log) };
+      ? { rows: privateTrainerOn(data, { ...options, scratch }, log) }
+      : { train: trainerOn(data, { ...options, scratch }, "user", log) };
     if (!budget) {
       const unused = defaultLedger(options.identity);
       log(`notice: ${UNPROTECTED}`);
@@ -109,7 +111,7 @@ export class OwnRows implements Disposable {
           `warning: this run voids the budget in ${unused} for any row that was in those runs too`,
         );
       }
-      return new OwnRows(options, source, undefined, log);
+      return new OwnRows(options, source, undefined, scratch, log);
     }
     const path = ledgerPath(options);
     if (out !== undefined && resolve(out) === resolve(path)) {
@@ -122,7 +124,7 @@ export class OwnRows implements Disposable {
       log("  The trainer adds the noise, so this holds as far as what it reports is true.");
     }
     log(`  ${standingOf(ledger)}`);
-    return new OwnRows(options, source, ledger, log);
+    return new OwnRows(options, source, ledger, scratch, log);
   }
 
   get name(): string {
@@ -196,6 +198,7 @@ export class OwnRows implements Disposable {
   }
 
   [Symbol.dispose](): void {
+    this.scratch[Symbol.dispose]();
     this.ledger?.[Symbol.dispose]();
   }
 }

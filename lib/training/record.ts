@@ -36,6 +36,7 @@ import type { RunPlan } from "./plan.ts";
 import type { ServerData } from "./samples.ts";
 import { risingLoss, scoresOf } from "./scores.ts";
 import { TrainerCalls } from "./trainer_calls.ts";
+import { warnOfAlikeLevels } from "./trainer_warnings.ts";
 
 /** Refuses, before any work, an `out` that cannot be written or would replace a file among `inputs`. */
 export async function checkOutput(
@@ -157,6 +158,7 @@ export class Recorder {
     await this.options.onRound?.({ ...round, costs, metrics, scoreLine: scores?.line, caveat });
     // A tether has no rate to lower, and its first rounds overshoot by design.
     if (scores && !this.plan.regimen?.tethered) this.#watchLoss(scores.loss);
+    if (isOutside(this.schema)) warnOfAlikeLevels(this.rounds, this.log);
     this.cautions.check(dominantUser, users);
     this.cautions.check(smallRound, round.sets.U6.length);
     await this.#saveModel();

@@ -176,7 +176,7 @@ async function runServer(options: ServerOptions, log: Log): Promise<Model> {
     await checkOutput(options.out, [benchmark, test, options.identity, init]);
   }
   const { data, model } = await readServerData(options, log);
-  const calls = new TrainerCalls();
+  using calls = new TrainerCalls();
   const ownData = data.benchmark ?? trainerOn(benchmark, calls.watch(options), "server", log);
 
   const usual = planFor(settingsFor(chosen, options, data), options, {

@@ -39,7 +39,7 @@ import { Finish, planFor } from "./plan.ts";
 import { checkOutput, Recorder } from "./record.ts";
 import { nameOf, type ReadOptions } from "./samples.ts";
 import { chosenSettings, draftSettings, noticeMeasure, settingsFor } from "./settings.ts";
-import { privateTrainerOn, trainerOn } from "./trainer.ts";
+import { privateTrainerOn, trainerOn, type WatchedTrainer } from "./trainer.ts";
 import { TrainerCalls } from "./trainer_calls.ts";
 
 /** Everyone's tables, and how to train on them. Without any, a demonstration runs. */
@@ -172,7 +172,11 @@ function workersFor({ users }: Inputs, { measure }: Settings): number {
 }
 
 /** Here a budget lasts for one run, so a trainer's ledger is kept in memory. */
-function userTrainer(path: TableSource, options: TrainOptions, log: Log): LocalTraining {
+function userTrainer(
+  path: TableSource,
+  options: TrainOptions & WatchedTrainer,
+  log: Log,
+): LocalTraining {
   const { seed, rounds = DEFAULTS.rounds } = options;
   const budget = budgetOf(options);
   if (!budget) return trainerOn(path, options, "user", log);
@@ -239,7 +243,7 @@ async function runTraining(options: TrainOptions, log: Log): Promise<Recorder> {
 
   const { model, reading, unseen } = await startOf(options, log);
   const fromTables = unseen ? undefined : await readInputs(options, reading, log);
-  const calls = new TrainerCalls();
+  using calls = new TrainerCalls();
   const read = fromTables ??
     unseenInputs(
       unseen!,

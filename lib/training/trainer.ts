@@ -2,23 +2,26 @@
  * A party's own program or function does its training. docs/pytorch.md has the contract.
  *
  * The command and the data's path come from this party's options, and the other two paths are made
- * here. Of all that a server sends, only numbers reach the program: MODEL.npy, and a share of a budget.
+ * here. Of all that a server sends, only numbers reach the program: MODEL.npy, and those of
+ * a {@link TrainerTurn}.
  * @module
  */
 import { join } from "node:path";
 import * as v from "valibot";
-import { encodeNpy, readNpy } from "../data/npy.ts";
+import { readNpy, writeNpy } from "../data/npy.ts";
 import { InputError } from "../errors.ts";
 import type { Model } from "../learning/dataset.ts";
 import { MAX_SAMPLES } from "../learning/limits.ts";
 import { isNumbers } from "../learning/checks.ts";
-import { type LocalTraining, TrainingFailed } from "../learning/training.ts";
+import { type Course, type LocalTraining, TrainingFailed } from "../learning/training.ts";
 import { sum } from "../learning/vectors.ts";
 import type { PrivateRows } from "../privacy/site.ts";
 import type { Scores } from "../report/training/mod.ts";
 import type { Log } from "./advice.ts";
 import { DEFAULTS } from "./defaults.ts";
-import { atEnd, runProgram } from "./program.ts";
+import { runProgram } from "./program.ts";
+import { cannotWrite, discard, type Scratch } from "./scratch.ts";
+import { dominantEntry, mostlyCut } from "./trainer_warnings.ts";
 
 /** What a trainer may spend of its user's privacy budget in one call. */
 export interface PrivacyShare {
@@ -29,6 +32,21 @@ export interface PrivacyShare {
   readonly mu: number;
   /** The noisy number of rows, to use wherever the true one would go. It is 0 while `mu` is. */
   readonly samples: number;
+}
+
+/** What a trainer is told in one call. A command finds it in its environment. */
+export interface TrainerTurn {
+  /** The round's number, from 1. */
+  readonly round: number;
+  /**
+   * The median user's number of samples, so that the server can take as many steps as that user. Only
+   * the server's trainer is told it, and not before users have stated theirs in a round.
+   */
+  readonly medianSamples?: number;
+  /** A folder for this party alone, which lasts until the run ends. It is made when this is read. */
+  readonly folder: string;
+  /** Only under a privacy budget. */
+  readonly share?: PrivacyShare;
 }
 
 /** What a trainer gives. */
@@ -45,12 +63,12 @@ export interface TrainerResult {
 
 /**
  * Trains for one round from `start`, on what the party gave as its data. If it throws, the party sits
- * out the round, and no other learns why. It is given a `share` only under a privacy budget.
+ * out the round, and no other learns why.
  */
 export type TrainerFunction = (
   start: Model,
   data: string,
-  share?: PrivacyShare,
+  turn: TrainerTurn,
 ) => TrainerResult | Promise<TrainerResult>;
 
 /** Training outside this library, on data that it never reads. */
@@ -72,18 +90,16 @@ export interface TrainerCall {
 }
 
 export interface WatchedTrainer extends TrainerOptions {
+  readonly scratch: Scratch;
   onTrained?(call: TrainerCall): void;
 }
 
 const SHOWN_LINES = 20;
 const SHOWN_METRICS = 12;
+/** How often a warning about the step is given: enough to show that it lasts past the first round. */
+const MOST_WARNINGS = 3;
 
-const Line = v.pipe(
-  v.string(),
-  v.startsWith("{"),
-  v.parseJson(),
-  v.record(v.string(), v.unknown()),
-);
+const Line = v.pipe(v.string(), v.parseJson(), v.record(v.string(), v.unknown()));
 
 /** Cuts at blanks outside quotation marks. Nothing else is special, and nothing is expanded. */
 export function wordsOf(command: string): string[] {
@@ -104,22 +120,24 @@ function checkSamples(samples: unknown): asserts samples is number | undefined {
   throw new InputError(`its "samples" is not a whole number from 1 to ${MAX_SAMPLES}`);
 }
 
-/** The last line of the output that is a JSON object. Its metrics may be flat, or under "metrics". */
-export function reportIn(
-  stdout: string,
-): { samples?: number; spent?: unknown; metrics: [string, unknown][] } {
-  const objects = stdout.split(/[\r\n]/).map((line) =>
+/** What a command says in the last line of its output that is a JSON object. */
+export class Report {
+  /** From the last such line that has it, as a logger may print JSON too. */
+  samples: unknown;
+  spent: unknown;
+  /** They may be flat, or under "metrics". */
+  metrics: [string, unknown][] = [];
+
+  hear(line: string): void {
+    if (!line.trimStart().startsWith("{")) return;
     // Python writes a loss that has diverged in a way that JSON does not allow.
-    v.safeParse(Line, line.trim().replace(/(?<=[:,[]\s*)(NaN|-?Infinity)(?=\s*[,}\]])/g, '"$1"'))
-  );
-  const { samples, spent, metrics, ...rest } = objects.findLast((line) => line.success)?.output ??
-    {};
-  const entries = Object.entries({ ...rest, ...typeof metrics === "object" && metrics });
-  return {
-    samples: samples as number | undefined,
-    ...spent !== undefined && { spent },
-    metrics: entries.slice(0, SHOWN_METRICS),
-  };
+    const mended = line.trim().replace(/([:,[]\s*)(NaN|-?Infinity)(?=\s*[,}\]])/g, '$1"$2"');
+    const { success, output } = v.safeParse(Line, mended);
+    if (!success) return;
+    const { samples = this.samples, spent, metrics, ...rest } = output;
+    const entries = Object.entries({ ...rest, ...typeof metrics === "object" && metrics });
+    [this.samples, this.spent, this.metrics] = [samples, spent, entries.slice(0, SHOWN_METRICS)];
+  }
 }
 
 function shown([name, value]: [string, unknown]): string {
@@ -148,27 +166,46 @@ class ProgramFailure extends Error {
   }
 }
 
+/** A median that is not known is left as it was inherited, so that an operator can guess the first. */
+function environmentOf(
+  { round, medianSamples, folder, share }: TrainerTurn,
+): Record<string, string> {
+  return {
+    SWA_ROUND: String(round),
+    SWA_FOLDER: folder,
+    ...medianSamples && { SWA_MEDIAN_SAMPLES: String(medianSamples) },
+    ...share && { SWA_PRIVACY: JSON.stringify(share) },
+  };
+}
+
 /** What the command prints is logged here, and goes nowhere else. */
-function byCommand(command: readonly string[], timeoutMs: number, log: Log): TrainerFunction {
-  return async (start, data, share) => {
-    const folder = Deno.makeTempDirSync({ prefix: "trainer-" });
-    using _ = atEnd(() => Deno.removeSync(folder, { recursive: true }));
+function byCommand(
+  command: readonly string[],
+  timeoutMs: number,
+  folderFor: (name: string) => string,
+  log: Log,
+): TrainerFunction {
+  return async (start, data, turn) => {
+    const folder = folderFor("call");
+    using _ = { [Symbol.dispose]: (): void => discard(folder) };
     const [given, out] = [join(folder, "model.npy"), join(folder, "out.npy")];
-    await Deno.writeFile(given, encodeNpy(start));
-    const words = [...command, given, data, out];
+    await writeNpy(given, start).catch((error) => {
+      throw cannotWrite(error);
+    });
+    const report = new Report();
     const { failure, stdout, stderr } = await runProgram(
-      words,
+      [...command, given, data, out],
       timeoutMs / 1000,
-      share && { SWA_PRIVACY: JSON.stringify(share) },
+      { env: environmentOf(turn), onLine: (line) => report.hear(line) },
     );
     try {
       if (failure) throw new Error(failure);
       const model = await modelAt(out, start.length);
-      const { samples, spent, metrics } = reportIn(stdout);
+      const { samples, spent, metrics } = report;
       if (metrics.length > 0) log(`the trainer on ${data}: ${metrics.map(shown).join(", ")}`);
       return {
         model,
-        samples,
+        samples: samples as TrainerResult["samples"],
         spent: spent as TrainerResult["spent"],
         metrics: numbersAmong(Object.fromEntries(metrics)),
       };
@@ -197,22 +234,51 @@ function checkSpent(spent: unknown, mu: number): void {
   );
 }
 
+/** A trainer's part of the {@link Course}. */
+type Asked = Pick<Course, "round" | "medianSamples" | "radius">;
+
 /** Runs the party's command or function on `data`. Why it failed is logged, and stays here. */
 function checkedTrainer(
   data: unknown,
-  { trainer, trainerTimeoutMs = DEFAULTS.trainerTimeoutMs, onTrained }: WatchedTrainer,
+  { trainer, trainerTimeoutMs = DEFAULTS.trainerTimeoutMs, scratch, onTrained }: WatchedTrainer,
+  role: "server" | "user",
   log: Log,
-): (start: Model, share?: PrivacyShare) => Promise<TrainerResult> {
+): (start: Model, asked: Asked, share?: PrivacyShare) => Promise<TrainerResult> {
   if (typeof data !== "string") {
     throw new InputError("--trainer is handed each party's data unread: give it as a path or name");
   }
-  const train = typeof trainer === "function"
-    ? trainer
-    : byCommand(typeof trainer === "string" ? wordsOf(trainer) : trainer!, trainerTimeoutMs, log);
-  return async (start, share) => {
+  const folderFor = scratch.forParty();
+  const isFunction = typeof trainer === "function";
+  const train = typeof trainer === "function" ? trainer : byCommand(
+    typeof trainer === "string" ? wordsOf(trainer) : trainer!,
+    trainerTimeoutMs,
+    folderFor,
+    log,
+  );
+  // A function may change an array that it is given, or has given.
+  const apart = (model: Model): Model => isFunction ? Array.from(model) : model;
+  let warnings = 0;
+  function judgeStep(start: Model, trained: Model, radius: number | undefined): void {
+    if (warnings === MOST_WARNINGS) return;
+    const warning = role === "server"
+      ? dominantEntry(start, trained)
+      : radius && mostlyCut(start, trained, radius);
+    if (!warning) return;
+    warnings++;
+    log(`warning: the trainer on ${data}: ${warning}`);
+  }
+  return async (start, { round, medianSamples, radius }, share) => {
+    const turn = {
+      round,
+      ...medianSamples && { medianSamples },
+      ...share && { share },
+      get folder(): string {
+        return folderFor("own");
+      },
+    };
     try {
       // What a function computes before it returns is on the party's own clock.
-      const [result, since] = [train([...start], data, share), performance.now()];
+      const [result, since] = [train(apart(start), data, turn), performance.now()];
       const { model, samples, spent, metrics } = await result;
       const ms = result instanceof Promise ? performance.now() - since : 0;
       // The call that only counts has no noise, so nothing may turn on its model.
@@ -227,7 +293,8 @@ function checkedTrainer(
       }
       if (share?.mu) checkSpent(spent, share.mu);
       onTrained?.({ ms, metrics: numbersAmong(metrics ?? {}) });
-      return { model: counting ? start : Array.from(model), samples };
+      if (!counting) judgeStep(start, model, radius);
+      return { model: counting ? start : apart(model), samples };
     } catch (error) {
       log(`the trainer on ${data} failed: ${error instanceof Error ? error.message : error}`);
       const lines = error instanceof ProgramFailure ? error.output.split(/[\r\n]+/) : [];
@@ -242,14 +309,14 @@ function checkedTrainer(
 /** The training of a party without a budget. */
 export function trainerOn(
   data: unknown,
-  options: TrainerOptions,
+  options: WatchedTrainer,
   role: "server" | "user",
   log: Log,
 ): LocalTraining {
-  const train = checkedTrainer(data, options, log);
+  const train = checkedTrainer(data, options, role, log);
   let warned = role === "server";
-  return async (start) => {
-    const { model, samples } = await train(start);
+  return async (start, course) => {
+    const { model, samples } = await train(start, course);
     if (samples === undefined && !warned) {
       warned = true;
       log(`notice: the trainer on ${data} printed no "samples", so it counts as 1`);
@@ -259,14 +326,15 @@ export function trainerOn(
 }
 
 /** The rows of a user with a budget, whose trainer adds the noise and is taken at its word. */
-export function privateTrainerOn(data: unknown, options: TrainerOptions, log: Log): PrivateRows {
-  const train = checkedTrainer(data, options, log);
+export function privateTrainerOn(data: unknown, options: WatchedTrainer, log: Log): PrivateRows {
+  const train = checkedTrainer(data, options, "user", log);
   return {
     // From zeros, as a start of the server's choosing could make the trainer fail on one row.
     count: async (parameters) =>
-      (await train(new Array<number>(parameters).fill(0), { mu: 0, samples: 0 })).samples!,
-    train: async (start, _, { rho, samples }) =>
-      (await train(start, { mu: Math.sqrt(2 * rho), samples })).model,
+      (await train(new Array<number>(parameters).fill(0), { round: 1 }, { mu: 0, samples: 0 }))
+        .samples!,
+    train: async (start, course, { rho, samples }) =>
+      (await train(start, course, { mu: Math.sqrt(2 * rho), samples })).model,
     paceOf: () => undefined,
   };
 }

@@ -1,15 +1,21 @@
 import type { Costs } from "../federation/meter.ts";
 import { mean, sum } from "../learning/vectors.ts";
 import type { RoundRecord } from "../report/training/mod.ts";
+import { Scratch } from "./scratch.ts";
 import type { TrainerCall, WatchedTrainer } from "./trainer.ts";
 
-/** Collects a round's calls of trainers, whose time and metrics the protocol does not see. */
-export class TrainerCalls {
+/** Collects a round's calls of trainers, whose time and metrics the protocol does not see, and keeps their files. */
+export class TrainerCalls implements Disposable {
+  readonly #scratch = new Scratch();
   #calls: (TrainerCall & { readonly user: string | null })[] = [];
 
   /** `options`, with the calls of their trainer noted as those of `user`, or else of the server. */
   watch<Options extends object>(options: Options, user?: string): Options & WatchedTrainer {
-    return { ...options, onTrained: (call) => this.#calls.push({ ...call, user: user ?? null }) };
+    return {
+      ...options,
+      scratch: this.#scratch,
+      onTrained: (call) => this.#calls.push({ ...call, user: user ?? null }),
+    };
   }
 
   /** Ends a round. A party's clock leaves out its waits, so the trainers' time is added to `costs`. */
@@ -32,5 +38,9 @@ export class TrainerCalls {
       },
       ...trainers.length > 0 && { trainers },
     };
+  }
+
+  [Symbol.dispose](): void {
+    this.#scratch[Symbol.dispose]();
   }
 }

@@ -54,10 +54,10 @@ export interface Collector {
 /** A user's trained model, and its number of samples if it states that anew. */
 export function* trainFrom(
   user: User & Enrolled,
-  start: Model,
+  { model: start, announced: [radius] }: Topic,
 ): Waiting<{ trained: Model; samples: number | undefined }> {
   const failure = (): Refusal => new Refusal("training", "its trainer failed");
-  const { model, samples } = yield* trainFor(user, start, user.invitation.round, failure);
+  const { model, samples } = yield* trainFor(user, start, user.invitation.round, failure, radius);
   if (model.length !== start.length) {
     throw new Refusal("training", "its training gave a model of another length");
   }

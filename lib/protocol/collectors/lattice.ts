@@ -88,7 +88,7 @@ export const deliver: Dialogue<
     const topic = yield* receiveTopic(invitation.topic, parametersOf(terms), announces);
 
     const [, commit] = yield* hear(CommitKey);
-    const { trained, samples } = yield* trainFrom(user, topic.model);
+    const { trained, samples } = yield* trainFrom(user, topic);
     const values = encodeUpdate(sketchingOf(terms).update(trained, topic, random), random);
     // Fresh in every attempt: a key that went into two sums could be solved for.
     const latticeKey = drawKey(random);

@@ -66,7 +66,7 @@ export const evaluate: Dialogue<EvaluateInput, Evaluation, User & Enrolled, Trai
     const { terms, key, site, invitation } = user;
     const [weighting, topic] = [weightingOf(terms.settings), topicIn(terms, invitation.topic)];
     const globalModel = toFixedVector(topic.model, "the global model");
-    const { trained, samples } = yield* trainFrom(user, topic.model);
+    const { trained, samples } = yield* trainFrom(user, topic);
     const localModel = weighting.encode(trained, topic, random);
     const ball = ballOf(terms, globalModel);
     const padding = yield* sendVector(key, { vector: localModel, samples }, ball, random);
