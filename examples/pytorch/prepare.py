@@ -1,15 +1,16 @@
-"""Writes a first model and invented data into a folder: python3 prepare.py FOLDER"""
+"""Writes a first model, its layout and invented data into a folder: python3 prepare.py FOLDER"""
 import sys
 from pathlib import Path
 
 import numpy as np
 import torch
-from trainer import network, save
+from swa_trainer import save_first
+from trainer import network
 
 folder = Path(sys.argv[1])
 folder.mkdir(parents=True, exist_ok=True)
 torch.manual_seed(0)
-save(network(), folder / "init.npy")
+save_first(network(), folder / "init.npy")
 
 # Three rings around the origin, one for each class. West has the inner and outer labels swapped.
 random = np.random.default_rng(0)

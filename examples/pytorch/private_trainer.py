@@ -1,14 +1,12 @@
 """A trainer that keeps to a privacy budget, with Opacus.
 
-python3 private_trainer.py MODEL.npy DATA.npz OUT.npy
+python3 private_trainer.py LAYOUT.json MODEL.npy DATA.npz OUT.npy
 
-With --epsilon, a user's share of its budget is in SWA_PRIVACY. The server, and a user
+With --epsilon, a user's share of its budget is in `turn.privacy`. The server, and a user
 without a budget, take the same steps without noise.
 """
 
-import json
 import math
-import os
 import sys
 from random import SystemRandom
 
@@ -17,8 +15,9 @@ import torch
 from opacus import GradSampleModule
 from opacus.accountants import RDPAccountant
 from opacus.optimizers import DPOptimizer
+from swa_trainer import Turn
 from torch.nn.functional import cross_entropy
-from trainer import load, save
+from trainer import network
 
 CLASSES = 3
 STEPS = 40
@@ -69,21 +68,20 @@ def train(
     return list(accountant.history)
 
 
-def main(model_path: str, data_path: str, out_path: str) -> None:
+def main(layout: str) -> None:
     torch.set_num_threads(1)  # `train` runs several trainers at once.
-    net, (x, y) = load(model_path).double(), read(data_path)
-    share = json.loads(os.environ.get("SWA_PRIVACY", "null"))
+    turn = Turn(net := network().double(), layout)
+    (x, y), share = read(turn.data), turn.privacy
     accuracy = (net(x).argmax(1) == y).double().mean().item()  # Of the global model.
-    report: dict[str, object] = {"samples": len(y), "accuracy": accuracy}  # Both stay here.
+    spent = None
     if share is None:
         train(net, x, y, 0, len(y))
     elif share["mu"] > 0:  # The first call has no share, and only asks for the count.
         # Then STEPS / multiplier² is just below mu², rounding included.
         multiplier = math.sqrt(STEPS) / share["mu"] * (1 + 1e-9)
-        report["spent"] = train(net, x, y, multiplier, share["samples"])
-    save(net, out_path)
-    print(json.dumps(report))
+        spent = train(net, x, y, multiplier, int(share["samples"]))
+    turn.finish(len(y), accuracy=accuracy, spent=spent)  # The true count and score stay here.
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    main(sys.argv[1])

@@ -94,6 +94,8 @@ export interface WatchedTrainer extends TrainerOptions {
   onTrained?(call: TrainerCall): void;
 }
 
+type Role = "server" | "user";
+
 const SHOWN_LINES = 20;
 const SHOWN_METRICS = 12;
 /** How often a warning about the step is given: enough to show that it lasts past the first round. */
@@ -166,13 +168,15 @@ class ProgramFailure extends Error {
   }
 }
 
-/** A median that is not known is left as it was inherited, so that an operator can guess the first. */
+/** Until the median is known, the server's command inherits any guess of its operator's. */
 function environmentOf(
   { round, medianSamples, folder, share }: TrainerTurn,
+  role: Role,
 ): Record<string, string> {
   return {
     SWA_ROUND: String(round),
     SWA_FOLDER: folder,
+    ...role === "user" && { SWA_MEDIAN_SAMPLES: "" },
     ...medianSamples && { SWA_MEDIAN_SAMPLES: String(medianSamples) },
     ...share && { SWA_PRIVACY: JSON.stringify(share) },
   };
@@ -183,6 +187,7 @@ function byCommand(
   command: readonly string[],
   timeoutMs: number,
   folderFor: (name: string) => string,
+  role: Role,
   log: Log,
 ): TrainerFunction {
   return async (start, data, turn) => {
@@ -196,7 +201,7 @@ function byCommand(
     const { failure, stdout, stderr } = await runProgram(
       [...command, given, data, out],
       timeoutMs / 1000,
-      { env: environmentOf(turn), onLine: (line) => report.hear(line) },
+      { env: environmentOf(turn, role), onLine: (line) => report.hear(line) },
     );
     try {
       if (failure) throw new Error(failure);
@@ -241,7 +246,7 @@ type Asked = Pick<Course, "round" | "medianSamples" | "radius">;
 function checkedTrainer(
   data: unknown,
   { trainer, trainerTimeoutMs = DEFAULTS.trainerTimeoutMs, scratch, onTrained }: WatchedTrainer,
-  role: "server" | "user",
+  role: Role,
   log: Log,
 ): (start: Model, asked: Asked, share?: PrivacyShare) => Promise<TrainerResult> {
   if (typeof data !== "string") {
@@ -253,6 +258,7 @@ function checkedTrainer(
     typeof trainer === "string" ? wordsOf(trainer) : trainer!,
     trainerTimeoutMs,
     folderFor,
+    role,
     log,
   );
   // A function may change an array that it is given, or has given.
@@ -310,7 +316,7 @@ function checkedTrainer(
 export function trainerOn(
   data: unknown,
   options: WatchedTrainer,
-  role: "server" | "user",
+  role: Role,
   log: Log,
 ): LocalTraining {
   const train = checkedTrainer(data, options, role, log);

@@ -104,6 +104,21 @@ Deno.test("a party that is killed outright leaves no trainer and no file", async
   await until(() => [...Deno.readDirSync(here.at("tmp"))].length === 0);
 });
 
+Deno.test("an operator's guess at the median reaches no user's command", async () => {
+  using here = folder();
+  Deno.mkdirSync(here.at("tmp"));
+  const script = 'cp "$1" "$3"; echo "{\\"samples\\": 1$SWA_MEDIAN_SAMPLES}"';
+  const { stdout } = await party(
+    here,
+    script,
+    `Deno.env.set("SWA_MEDIAN_SAMPLES", "23");
+     for (const train of [training, trainerOn("d", options, "server", console.log)]) {
+       console.log(String((await train([1], { round: 1 })).samples));
+     }`,
+  ).output();
+  assert.equal(new TextDecoder().decode(stdout), "1\n123\n");
+});
+
 Deno.test("a temporary folder that takes no file costs one round", async () => {
   using here = folder();
   const { stdout } = await party(

@@ -35,8 +35,8 @@ export function mostlyCut(start: Model, trained: Model, radius: number): string 
   for (let j = 0; j < start.length; j++) total += (trained[j] - start[j]) ** 2;
   const cut = 1 - radius / Math.sqrt(total);
   if (!(cut > 0.5)) return undefined;
-  return `${percent(cut)} of its update is cut, as the server's own step is that much shorter. ` +
-    "If that lasts, the server's trainer should take as many steps as the median user's";
+  return `${percent(cut)} of its update is cut, as the server's own step is far shorter. If that ` +
+    "lasts, either the server's trainer takes too few steps, or these data are unlike its own";
 }
 
 /** Speaks once for each stretch of such rounds. */

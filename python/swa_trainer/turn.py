@@ -82,7 +82,10 @@ class Turn:
             left -= len(loader)
 
     def finish(self, samples: int, /, **metrics: object) -> None:
-        """Hands in the model. `samples` goes to the server; the metrics are shown only here."""
+        """Hands in the model. `samples` goes to the server, and the metrics are shown only here.
+
+        Under a budget, pass `spent` too: Opacus's `accountant.history`.
+        """
         trained = self._layout.flatten(self.model)
         share = self._share_of_statistics(trained)
         if share > 0 and self.privacy and self.privacy["mu"] > 0:
