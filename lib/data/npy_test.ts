@@ -1,6 +1,5 @@
 import assert from "node:assert/strict";
 import * as fc from "fast-check";
-import { MAX_PARAMETERS } from "../learning/limits.ts";
 import { decodeNpy, encodeNpy, readNpy, writeNpy } from "./npy.ts";
 
 /** A file as NumPy lays it out, with its body in hex. */
@@ -74,7 +73,6 @@ Deno.test("a file of several chunks is written and read whole, up to the ends of
   const file = Deno.readFileSync(path);
   assert.deepEqual(file, encodeNpy(model));
   assert.deepEqual(new Float64Array(file.buffer, 128), Float64Array.from(model));
-  if (model.length > MAX_PARAMETERS) return await assert.rejects(readNpy(path), /a model needs/);
   assert.deepEqual(await readNpy(path), model);
   const singles = new Uint8Array(Float32Array.from(model).buffer);
   Deno.writeFileSync(path, npy("<f4", "(300001,)", singles.toHex()));
