@@ -21,6 +21,7 @@ import { defaultRun } from "../lib/learning/default_round.ts";
 import { mean } from "../lib/learning/vectors.ts";
 import { inputsFromFiles } from "../lib/training/inputs.ts";
 import { startOf, withLearner } from "../lib/training/learner.ts";
+import { featurePenaltiesOf } from "../lib/training/plan.ts";
 import { scoresOf } from "../lib/training/scores.ts";
 import { InputError } from "../mod.ts";
 import { DEFAULTS, type Scores, train, type TrainOptions } from "../training.ts";
@@ -148,7 +149,10 @@ async function inTheClear(job: Job): Promise<Outcome> {
     (await startOf(job, () => {})).reading,
   );
   const { schema } = withLearner(server, job);
-  const models = defaultRun(server.benchmark, users.map(({ data }) => data), schema.learner);
+  const models = defaultRun(server.benchmark, users.map(({ data }) => data), {
+    learner: schema.learner,
+    featurePenalties: featurePenaltiesOf(schema),
+  });
   const scores = scoresOf(models.at(-1)!, server.scoring.data, schema, learnerOf(schema));
   return { schema, metrics: scores?.metrics, rounds: models.length };
 }

@@ -159,3 +159,10 @@ export function schemaFault(schema: Schema): string | undefined {
     : classesIn(schema) === (learner.name === "linear" ? undefined : learner.classes);
   if (!fits) return "the learner does not fit the label";
 }
+
+/** For each feature, whether it is the 0/1 feature of a category. */
+export function categoryFlags(schema: Pick<Schema, "features" | "columns">): boolean[] {
+  return columnsOf(schema).flatMap((column) =>
+    featureNames([column]).map(() => column.categories !== undefined)
+  );
+}

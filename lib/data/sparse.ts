@@ -1,5 +1,5 @@
 import type { Dataset } from "../learning/dataset.ts";
-import { columnsOf, featureNames, type Schema } from "./schema.ts";
+import { categoryFlags, type Schema } from "./schema.ts";
 
 /** The most rows that count as a few. */
 const FEW = 4;
@@ -25,9 +25,7 @@ export function sparseColumns(
   schema: Pick<Schema, "features" | "columns" | "scaling">,
 ): SparseColumn[] {
   const { means, deviations } = schema.scaling;
-  const isCategory = columnsOf(schema).flatMap((column) =>
-    featureNames([column]).map(() => column.categories !== undefined)
-  );
+  const isCategory = categoryFlags(schema);
   // A feature leaves the list at its fifth row, so that most cost next to nothing.
   let open = schema.features.map((name, j) => ({
     name,

@@ -11,6 +11,12 @@ import { withBenchmark } from "./pooling.ts";
 import { defaultRegimen, leastRadiusIn, trainByRegimen } from "./regimen.ts";
 import { DEFAULT_LEARNING } from "./settings.ts";
 
+/** What is trained: logistic regression, with the same penalty on every feature, by default. */
+export interface Subject {
+  readonly learner?: LearnerDescription;
+  readonly featurePenalties?: readonly number[];
+}
+
 /** A round that the server has opened. */
 export interface DefaultRound {
   /** A party's training on `data`. */
@@ -24,13 +30,13 @@ export interface DefaultRound {
 export function defaultRound(
   start: Model,
   benchmark: Dataset,
-  run: { readonly round: number; readonly users: number; readonly learner?: LearnerDescription },
+  run: Subject & { readonly round: number; readonly users: number },
 ): DefaultRound {
   const train = (data: Dataset): Model =>
     trainByRegimen(start, data, {
       ...DEFAULT_LEARNING,
       ...run,
-      regimen: defaultRegimen(run.users),
+      regimen: defaultRegimen(run.users, run.featurePenalties),
     });
   const own = { model: train(benchmark), samples: benchmark.rows.length };
   const least = leastRadiusIn(run.round);
@@ -50,13 +56,13 @@ export function defaultRound(
 export function defaultRun(
   benchmark: Dataset,
   users: readonly Dataset[],
-  learner?: LearnerDescription,
+  subject: Subject = {},
 ): Model[] {
-  const first = learnerOf({ learner }).initial(benchmark.rows[0].length);
+  const first = learnerOf(subject).initial(benchmark.rows[0].length);
   const models: Model[] = [];
   let standings: readonly number[] = users.map(() => 0);
   for (let round = 1; round <= MOST_ROUNDS; round++) {
-    const run = { round, users: users.length, learner };
+    const run = { ...subject, round, users: users.length };
     const { train, close } = defaultRound(models.at(-1) ?? first, benchmark, run);
     const plain = close(users.map((data, i) => (
       { trained: train(data), samples: data.rows.length, standing: standings[i] }

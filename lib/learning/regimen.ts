@@ -22,6 +22,8 @@ export interface Regimen {
   readonly penalty: number;
   /** How many share the penalty, in equal parts. */
   readonly parties: number;
+  /** For each feature, what the penalty on its weights is multiplied by; by default 1. */
+  readonly featurePenalties?: readonly number[];
   /** What a row of each class counts for; by default 1. */
   readonly classWeights?: readonly number[];
 }
@@ -52,8 +54,8 @@ const LEAST_RADIUS = 0.05;
 export const PASSES = 20;
 
 /** The regimen of a run in which nothing was chosen. The users and the server share the penalty. */
-export function defaultRegimen(users: number): Regimen {
-  return { tethered: true, penalty: DEFAULT_PENALTY, parties: users + 1 };
+export function defaultRegimen(users: number, featurePenalties?: readonly number[]): Regimen {
+  return { tethered: true, penalty: DEFAULT_PENALTY, parties: users + 1, featurePenalties };
 }
 
 /** τ. A move of length d costs a party d²/2τ, so it goes about as far as rate × steps = τ would. */
@@ -77,15 +79,18 @@ export function balancedWeights({ labels }: Dataset, classes: number): number[] 
 export function decaysOf(
   learner: LearnerDescription,
   { length }: Model,
-  { penalty, parties }: Regimen,
+  { penalty, parties, featurePenalties = [] }: Regimen,
   samples: number,
 ): number[] {
   const hidden = learner.name === "network" ? learner.hidden : 0;
   const outputs = "classes" in learner ? learner.classes ?? 1 : 1;
   const split = hidden ? length - layerLength(hidden, outputs) : length;
   const width = split / (hidden || outputs);
-  const isBias = (j: number): boolean => (j < split ? j % width : (j - split) % (hidden + 1)) === 0;
-  return Array.from({ length }, (_, j) => isBias(j) ? 0 : penalty / parties / samples);
+  return Array.from({ length }, (_, j) => {
+    const input = j < split ? j % width : (j - split) % (hidden + 1);
+    const factor = input === 0 ? 0 : j < split ? featurePenalties[input - 1] ?? 1 : 1;
+    return factor * penalty / parties / samples;
+  });
 }
 
 function objectiveOf(learner: LearnerDescription): Objective {

@@ -59,7 +59,7 @@ function newton(description, data) {
 
 /** A default run, which must converge in under 30 rounds. */
 function federate(learner, benchmark, users) {
-  const models = defaultRun(benchmark, users, learner);
+  const models = defaultRun(benchmark, users, { learner });
   assert.ok(models.length < 30, "it did not converge");
   return models.at(-1);
 }
@@ -154,6 +154,9 @@ Deno.test("the penalty spares each bias, and is shared among the parties", () =>
   assert.equal(decays(LOGISTIC), "011");
   assert.equal(decays({ name: "softmax", classes: 3 }), "011011011");
   assert.equal(decays({ name: "network", hidden: 3, classes: 2 }), "011011011" + "01110111");
+  const regimen = { penalty: 1, parties: 1, featurePenalties: [4, 1] };
+  const hidden = decaysOf({ name: "network", hidden: 2 }, new Array(9), regimen, 1);
+  assert.equal(hidden.join(""), "041041" + "011");
 });
 
 Deno.test("tiny steps are not taken for convergence, nor rounding for a move", () => {

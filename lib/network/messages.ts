@@ -43,6 +43,7 @@ const GREETING = {
     tethered: v.boolean(),
     penalty: v.pipe(finite, v.minValue(0), v.maxValue(MAX_PENALTY)),
     parties: v.pipe(count, v.minValue(1)),
+    featurePenalties: v.exactOptional(list(v.pipe(finite, v.minValue(0), v.maxValue(MAX_PENALTY)))),
     classWeights: v.exactOptional(list(v.pipe(finite, v.gtValue(0), v.maxValue(MAX_SAMPLES)))),
   })),
 };

@@ -3,7 +3,7 @@
  *
  * @module
  */
-import { classesIn } from "../data/schema.ts";
+import { categoryFlags, classesIn, type Schema } from "../data/schema.ts";
 import { counted } from "../data/table/messages.ts";
 import { InputError, RunError } from "../errors.ts";
 import { isOwn, learnerOf } from "../learning/built_in.ts";
@@ -80,7 +80,17 @@ function regimenFor(
   const weights = classWeight && { classWeights: balancedWeights(benchmark, classes!) };
   // Under gain the benchmark's rows count too, and the server takes its share of the penalty.
   const parties = users + Number(tethered && measure === "gain");
-  return { tethered, penalty, parties, ...weights };
+  const featurePenalties = featurePenaltiesOf(schema);
+  return { tethered, penalty, parties, ...featurePenalties && { featurePenalties }, ...weights };
+}
+
+/** A category's penalty is on the weight that its 0/1 feature would have unscaled, as is usual. */
+export function featurePenaltiesOf(schema: Schema): number[] | undefined {
+  const isCategory = categoryFlags(schema);
+  if (!isCategory.includes(true)) return undefined;
+  return schema.scaling.deviations.map((deviation, j) =>
+    isCategory[j] ? Math.min(MAX_PENALTY, deviation ** -2) : 1
+  );
 }
 
 /** Follows a run's models, to say when it is over and how it ended. */

@@ -46,7 +46,12 @@ export function termsInWords(
       : regimen?.tethered && !isPrivate
       ? `up to ${PASSES} passes over your rows a round, on a tether that shortens`
       : `${counted(steps, "step")} a round, at rate ${learningRate}`,
-    penalty: regimen && `${regimen.penalty}, shared among ${regimen.parties} parties`,
+    penalty: regimen &&
+      `${regimen.penalty}, shared among ${regimen.parties} parties${
+        regimen.featurePenalties
+          ? `; times ${[...new Set(regimen.featurePenalties)].join(" or ")}, by feature`
+          : ""
+      }`,
     classes: regimen?.classWeights && `their rows count ${regimen.classWeights.join(" : ")}`,
     rounds: `${rounds ?? "not announced"}; you stop after ${counted(maxAttempts, "attempt")}`,
   };
