@@ -52,6 +52,7 @@ export {
   type UserData,
 } from "./lib/protocol/check.ts";
 export type { Absence, Culprit, RoundResult, UserReport } from "./lib/protocol/report.ts";
+export type { CarrierName } from "./lib/carrier/carrier.ts";
 export type { Settings } from "./lib/protocol/settings.ts";
 export type { GraphSettings } from "./lib/secagg/rules.ts";
 export type { DropoutPoint, Progress } from "./lib/federation/conductor.ts";

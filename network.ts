@@ -41,6 +41,6 @@ export {
 } from "./lib/network/keys.ts";
 export type { NetworkStepCost } from "./lib/network/costs.ts";
 export { readRoster, type Roster, rosterOf } from "./lib/network/roster.ts";
-export { join, type JoinEnding, type JoinOptions } from "./lib/training/join.ts";
+export { join, type JoinEnding, type JoinOptions, type JoinProgress } from "./lib/training/join.ts";
 export type { PartyOptions } from "./lib/training/party.ts";
 export { serve, type ServerOptions } from "./lib/training/serve.ts";

@@ -4,7 +4,7 @@ import * as network from "./network/options.ts";
 import * as cli from "./support/mod.ts";
 import { USER_TABLE_OPTIONS } from "./support/table_options.ts";
 import { BUDGET_OPTIONS, commandOptions, TRAINER_OPTIONS } from "./support/training_options.ts";
-import { printJson, siteLines } from "./support/training_output.ts";
+import { percent, printJson, siteLines } from "./support/training_output.ts";
 
 const minimum = (help: string, fallback: number): cli.Option<number> =>
   cli.withDefault(cli.integer(help, { min: 1 }), fallback);
@@ -71,15 +71,23 @@ export function main(): Promise<never> {
     using _ = cli.onInterrupt(() =>
       "stopped. The same command joins the run again, from its next round"
     );
+    const progress = new cli.Progress();
     await join({
       ...commandOptions(flags),
       url,
       identity: flags.key,
       terms: { protocol, measure, graph },
       timeoutMs: 1000 * flags.timeout,
+      onProgress({ round, of, part, parts }) {
+        const what = of === "update"
+          ? "sending the update"
+          : `receiving the ${round ? "" : "final "}model`;
+        progress.update(`${round ? `round ${round}: ` : ""}${what}, ${percent(part / parts)}`);
+        if (part === parts) progress.finish();
+      },
       onEnd(ending) {
-        const { name, schema, rounds, model, privacy, comparison } = ending;
-        if (flags.json) return printJson(schema, { rounds, model, privacy, comparison });
+        const { name, schema, rounds, model, carrier, privacy, comparison } = ending;
+        if (flags.json) return printJson(schema, { carrier, rounds, model, privacy, comparison });
         cli.print(describeModel(ending).join("\n"));
         if (comparison) cli.print(["", ...siteLines(comparison)].join("\n"));
         if (flags.out !== undefined) return;

@@ -75,7 +75,6 @@ Deno.test("flags that contradict each other, the data or the saved model are ref
       [{ learner: "linear", hidden: 4 }, /--hidden is for --learner network/],
       [{ task: "regression", negative: "0" }, /make the task binary/],
       [{ hidden: 1000, settings: { carrier: "paillier" } }, /up to 100000 parameters, not 102001/],
-      [{ hidden: 900, rounds: 500 }, /at most 130 rounds/],
       [{ init, hidden: 4 }, /holds a linear regression/],
       [{ init, task: "binary" }, /is regression, not binary/],
       [sites, /needs the first model/],

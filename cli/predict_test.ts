@@ -34,7 +34,7 @@ Deno.test("predict refuses a model that it cannot trust, in one line", async () 
   const faults: [string, RegExp][] = [
     [edited({}).slice(0, 90), /bad JSON/],
     ["[]", /not a model/],
-    [edited({ version: 3 }), /format version 3/],
+    [edited({ version: 4 }), /format version 4/],
     [edited({ version: 2, learner: { name: "forest" } }), /no such learner/],
     [edited({ version: 2, labels: { kind: "ranks" } }), /at labels\.kind/],
     [edited({ version: 2, columns: [{ name: "age", categories: [] }] }), /that the columns give/],

@@ -6,14 +6,14 @@ import * as network from "./network/options.ts";
 import * as cli from "./support/mod.ts";
 import { TABLE_OPTIONS } from "./support/table_options.ts";
 import { runOptions, TRAINING_OPTIONS } from "./support/training_options.ts";
-import { runPrinter } from "./support/training_output.ts";
+import { progressInWords, runPrinter } from "./support/training_output.ts";
 
 const OPTIONS = {
   ...network.PARTY_OPTIONS,
   port: cli.required(network.PORT_OPTION),
   host: network.HOST_OPTION,
   timeout: cli.withDefault(
-    cli.seconds("how long a user has for each reply"),
+    cli.seconds("how long a user has for each reply, or for each 64 kB of a long message"),
     DEFAULTS.serve.timeoutMs / 1000,
   ),
   wait: cli.seconds("how long to wait for users to connect (default: the timeout)"),
@@ -76,8 +76,8 @@ export function main(): Promise<never> {
         );
         printer.onBegin(beginning);
       },
-      onProgress: ({ round, step, done, total }) =>
-        progress.update(`round ${round} of ${rounds}, ${step}: ${done} of ${total} users`),
+      onProgress: (now) =>
+        progress.update(`round ${now.round} of ${rounds}, ${now.step}: ${progressInWords(now)}`),
       onRound(round) {
         roundsDone = round.round;
         printer.onRound(round);

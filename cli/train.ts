@@ -12,7 +12,7 @@ import {
 } from "./support/mod.ts";
 import { TABLE_OPTIONS } from "./support/table_options.ts";
 import { BUDGET_OPTIONS, runOptions, TRAINING_OPTIONS } from "./support/training_options.ts";
-import { runPrinter } from "./support/training_output.ts";
+import { progressInWords, runPrinter } from "./support/training_output.ts";
 
 /** A shorter run is not worth a warning. */
 const LONG_RUN_MS = 10_000;
@@ -81,10 +81,11 @@ export function main(): Promise<never> {
           `This will take about ${formatDuration(Number(estimateMs.toPrecision(2)))}${besides}.`,
         );
       },
-      onProgress({ round, step, done, total, leftMs = 0 }) {
+      onProgress(now) {
+        const { round, step, leftMs = 0 } = now;
         const where = round === 0 ? step : `Round ${round} of ${rounds}: ${step}`;
         const left = leftMs > 0 ? `, about ${formatDuration(leftMs)} left` : "";
-        progress.update(`${where}, ${done} of ${total} users${left}`);
+        progress.update(`${where}, ${progressInWords(now)}${left}`);
       },
     });
   });

@@ -39,6 +39,11 @@ const SETTING_OPTIONS = {
       "with --protocol or any option marked *)",
   ),
   protocol: choice(CHOICES.protocol, `the protocol (default: ${DEFAULTS.protocol})`),
+  carrier: choice(
+    CHOICES.carrier,
+    "how updates travel: paillier is exact, for up to 100,000 parameters; lattice takes 30 " +
+      "million (default: lattice above 10,000)",
+  ),
   steps: integer(
     `take so many plain gradient steps a round, in place of the default training (with ` +
       `--learning-rate alone: ${logistic.steps} for logistic regression, else ${descent.steps})`,

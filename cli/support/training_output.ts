@@ -4,13 +4,31 @@
  * @module
  */
 import type { Schema } from "../../data.ts";
-import type { Comparison, RunOptions, ScoredRound, Scores } from "../../training.ts";
+import type { Comparison, RunOptions, RunProgress, ScoredRound, Scores } from "../../training.ts";
 import { alignColumns, notify, print, printable } from "./terminal.ts";
+
+/** A longer model is left out of `--json`, where it would take 20 bytes a parameter. `--out` has it. */
+const MOST_PRINTED_PARAMETERS = 100_000;
+
+export function percent(share: number): string {
+  return `${Math.round(100 * share)}%`;
+}
+
+/** How many users are through an exchange, and how far a large model and their updates have come. */
+export function progressInWords({ done, total, transfer }: RunProgress): string {
+  const moved = transfer &&
+    ` (model ${percent(transfer.model)} sent, updates ${percent(transfer.update)} received)`;
+  return `${done} of ${total} users${moved ?? ""}`;
+}
 
 /** Prints `results` for `--json`, after what says how to read a model's parameters. */
 export function printJson({ features, learner, target }: Schema, results: object): void {
   const layout = learner?.name === "outside" ? { learner } : { features, learner, target };
-  print(printable(JSON.stringify({ ...layout, ...results })));
+  const unlessLarge = (name: string, value: unknown): unknown =>
+    name === "model" && Array.isArray(value) && value.length > MOST_PRINTED_PARAMETERS
+      ? undefined
+      : value;
+  print(printable(JSON.stringify({ ...layout, ...results }, unlessLarge)));
 }
 
 /** Prints rounds as they finish. With `json`, stdout is the JSON's alone, and gets it at the end. */
@@ -26,11 +44,13 @@ export function runPrinter(
       else print(`\n${[heading, ...userTable(users)].join("\n  ")}`);
       if (caveat) say(caveat);
     },
-    onEnd({ schema, rounds, converged, privacy, baselines, saved: { out, report } }): void {
+    onEnd(
+      { schema, carrier, rounds, converged, privacy, baselines, saved: { out, report } },
+    ): void {
       if (baselines) {
         ["", ...comparisonLines([baselines.benchmark, ...baselines.users])].forEach(say);
       }
-      if (json) printJson(schema, { rounds, converged, privacy, baselines });
+      if (json) printJson(schema, { carrier, rounds, converged, privacy, baselines });
       else if (out ?? report) print("");
       if (out) say(`Saved the model of round ${rounds.length} to ${out}.`);
       if (report) say(`Saved the report to ${report}.`);

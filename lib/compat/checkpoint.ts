@@ -3,7 +3,9 @@
  *
  * 1. Bans, the exposed sum, and each round's users and model.
  * 2. Levels, standings, departures, assigned weights and costs.
- * 3. Beside a user's status, its `absence`; and the `pace` of users with a privacy budget.
+ * 3. Beside a user's status, its `absence`; the `pace` of users with a privacy budget; and the
+ *    `carrier`. A large model is stored in pieces, and an earlier round may have an `outline` and
+ *    `metrics` in place of its model.
  *
  * @module
  */
@@ -13,6 +15,11 @@ import { STEPS } from "../wire/roll_call.ts";
 
 export const CHECKPOINT_VERSION = 3;
 export const CHECKPOINT_VERSIONS: readonly unknown[] = [1, 2, CHECKPOINT_VERSION];
+
+/** A run that began before there was a choice keeps the only carrier that there was. */
+export function carrierIn(version: unknown): { readonly carrier?: "paillier" } {
+  return version === 1 || version === 2 ? { carrier: "paillier" } : {};
+}
 
 /** Since version 2, a run whose benchmark only a trainer reads is tied to the digest of this. */
 export const TRAINERS_TIE: Dataset = { rows: [[0]], labels: [0] };

@@ -7,6 +7,9 @@
  *    privacy budget states its pace. The welcome may hold a regimen, which older users ignore, and
  *    `data-size` takes any learner.
  *
+ * Edition 3 also has the lattice carrier, and with it models of over 100,000 parameters, the last of
+ * which is handed out in pieces. An older party cannot take part in either.
+ *
  * The rest of the library speaks the newest edition alone. What it sends to an older party, and what
  * it gets from one, is translated here.
  *
@@ -64,6 +67,10 @@ export function readAcknowledgement(
 
 /** Whether a user of this edition can take part in a round whose context covers the brief. */
 export function signsBrief(userEdition: number): boolean {
+  return userEdition > UNSTATED_EDITION;
+}
+
+export function hasLattice(userEdition: number): boolean {
   return userEdition > UNSTATED_EDITION;
 }
 

@@ -57,10 +57,24 @@ export async function readFileWithin(path: string, maxBytes: number): Promise<Ui
   }
 }
 
+function temporaryPrefix(path: string): string {
+  return `.${basename(path).slice(0, 50)}.`;
+}
+
+/** Removes what a kill in the midst of {@link writeFileAtomic} has left. Nobody may be writing `path`. */
+export async function removeLeftovers(path: string): Promise<void> {
+  const target = await Deno.realPath(path).catch(() => path);
+  const [folder, prefix] = [dirname(target), temporaryPrefix(target)];
+  for (const { name } of await Array.fromAsync(Deno.readDir(folder)).catch(() => [])) {
+    if (!name.startsWith(prefix) || !/^[\da-f-]{36}$/.test(name.slice(prefix.length))) continue;
+    await Deno.remove(join(folder, name)).catch(() => {});
+  }
+}
+
 /** Opens a new file beside `path`, on the same file system, so that a rename can replace it. */
 async function openTemporary(path: string, mode?: number): Promise<[string, Deno.FsFile]> {
   await Deno.mkdir(dirname(path), { recursive: true });
-  const temporary = join(dirname(path), `.${basename(path).slice(0, 50)}.${crypto.randomUUID()}`);
+  const temporary = join(dirname(path), temporaryPrefix(path) + crypto.randomUUID());
   return [temporary, await Deno.open(temporary, { write: true, createNew: true, mode })];
 }
 
@@ -80,7 +94,7 @@ async function syncFolder(path: string): Promise<void> {
  */
 export async function writeFileAtomic(
   path: string,
-  content: string | Uint8Array,
+  content: string | Uint8Array | Iterable<string | Uint8Array>,
   newMode?: number,
 ): Promise<void> {
   const target = await Deno.realPath(path).catch(() => path); // Write through a symbolic link.
@@ -91,8 +105,11 @@ export async function writeFileAtomic(
     try {
       // The umask has narrowed it. Where modes cannot be set, as on FAT, narrower will do.
       if (mode !== undefined) await Deno.chmod(temporary, mode).catch(() => {});
-      let rest = typeof content === "string" ? new TextEncoder().encode(content) : content;
-      while (rest.length > 0) rest = rest.subarray(await file.write(rest));
+      const isWhole = typeof content === "string" || content instanceof Uint8Array;
+      for (const part of isWhole ? [content] : content) {
+        let rest = typeof part === "string" ? new TextEncoder().encode(part) : part;
+        while (rest.length > 0) rest = rest.subarray(await file.write(rest));
+      }
       await file.syncData();
     } finally {
       file.close();

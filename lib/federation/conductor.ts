@@ -3,6 +3,7 @@ import { type Batch, type Directing, type Outcome, type Step, STEPS } from "../w
 import { resume, Stopwatch } from "../wire/waiting.ts";
 import type { Host } from "./host.ts";
 import type { Meter } from "./meter.ts";
+import type { Passage } from "./transfer.ts";
 
 /** Where a simulated user goes silent: as a step starts, or `after` some replies within it. */
 export type DropoutPoint = Step | { readonly step: Step; readonly after: number };
@@ -15,6 +16,8 @@ export interface Progress {
   readonly done: number;
   /** The users who take part in it. */
   readonly total: number;
+  /** While a large model travels: the share of it, and of their updates, that has crossed for all users. */
+  readonly transfer?: { readonly model: number; readonly update: number };
 }
 
 /** What a run of steps meets with. */
@@ -65,6 +68,19 @@ export class Conductor {
     const batch = this.#batches++;
     const outcomes = new Map<number, Outcome>();
     const clock = new Stopwatch();
+    let transfer: Progress["transfer"];
+    const tell = (): void =>
+      this.#onProgress?.({
+        step,
+        done: outcomes.size,
+        total: users.length,
+        ...transfer && { transfer },
+      });
+    const onPassage = ({ of, parts }: Passage): void => {
+      const before = transfer ?? { model: 0, update: 0 };
+      transfer = { ...before, [of]: Math.min(1, before[of] + 1 / parts / users.length) };
+      tell();
+    };
     const lanes = Map.groupBy(users, (user) => this.host.laneOf(user));
     await Promise.all(
       lanes.values().map(async (lane) => {
@@ -77,7 +93,7 @@ export class Conductor {
             // Named by batch and user, so the result does not depend on who runs when.
             seed: this.#seed === undefined ? undefined : `${this.#seed}/server/${batch}/${user}`,
             patience: patienceOf(dropouts?.get(user), step) - meter.replies(step, user),
-          });
+          }, onPassage);
           meter.record(step, user, usage);
           outcomes.set(
             user,
@@ -85,7 +101,7 @@ export class Conductor {
               ? { exit: { ...outcome.exit, inProof: true } }
               : outcome,
           );
-          this.#onProgress?.({ step, done: outcomes.size, total: users.length });
+          tell();
         }
       }),
     );

@@ -5,6 +5,7 @@ import type { Party } from "../wire/party.ts";
 import type { Exit, Outcome } from "../wire/roll_call.ts";
 import { Stopwatch } from "../wire/waiting.ts";
 import type { Usage } from "./meter.ts";
+import { type Passage, passageIn } from "./transfer.ts";
 
 /** Carries one encoded request to a user and brings back the reply, or rejects with `Dropout`. */
 export type Link = (request: Uint8Array) => Promise<Uint8Array>;
@@ -25,6 +26,7 @@ export async function converse<Output>(
   server: Asking<Output>,
   user: Party | Link,
   patience = Infinity,
+  onPassage?: (passage: Passage) => void,
 ): Promise<Conversation<Output>> {
   const [send, busyMs] = typeof user === "function"
     ? [user, (): number => 0]
@@ -51,6 +53,8 @@ export async function converse<Output>(
       const reply = await send(request);
       bytes += reply.length;
       replies++;
+      const passage = passageIn(exchange.name, body);
+      if (passage) onPassage?.(passage);
       next = clock.time(() => {
         const body = readReply(reply, dialogue, exchange);
         return body instanceof Refusal ? server.throw(body) : server.next(body);

@@ -1,3 +1,4 @@
+import type { CarrierName } from "../carrier/carrier.ts";
 import { clearShelves } from "../carrier/lattice/shelf.ts";
 import { DIGEST_BYTES } from "../crypto/hash.ts";
 import { Abort, InputError } from "../errors.ts";
@@ -11,6 +12,7 @@ import { medianPace } from "../privacy/yardstick.ts";
 import type { Trained } from "../protocol/check.ts";
 import { Exposure } from "../protocol/exposure.ts";
 import { checkModel, checkNames } from "../protocol/inputs.ts";
+import { carrierOf } from "../protocol/measures.ts";
 import { explainAbort, resultOf, type RoundResult } from "../protocol/report.ts";
 import { fitToKey } from "../protocol/bounds.ts";
 import { MOST_PARAMETERS_BY_PAILLIER, resolveSettings, withCarrier } from "../protocol/resolve.ts";
@@ -95,6 +97,7 @@ export class Federation {
   /** Setup may run before the caller holds this object, so its bans are announced by the next round. */
   #setupUnsaved = false;
   #server: Server;
+  readonly #isCarrierOpen: boolean;
   /** null if it is as announced; undefined before the coming round's first attempt. */
   #pace: Pace | null | undefined;
 
@@ -106,6 +109,7 @@ export class Federation {
       ...options.settings,
       carrier: options.settings?.carrier ?? options.carrier,
     });
+    this.#isCarrierOpen = resolved.carrier === undefined;
     const [learner, site] = [learnerOf(resolved), new Site(options.benchmark)];
     const features = site.data
       ? checkDataset(site.data, learner, "the benchmark")
@@ -153,8 +157,6 @@ export class Federation {
       regimen: options.regimen,
       round: (options.completedRounds ?? 0) + 1,
     };
-    // A crash may have left some.
-    clearShelves(options.uploadFolder);
     host ??= createHost(workers, roster.length, (user) => link!(names[user]));
     this.#conductor = new Conductor(host, seed, options.onProgress);
   }
@@ -165,6 +167,10 @@ export class Federation {
 
   get terms(): Terms {
     return this.#server.terms;
+  }
+
+  get carrier(): CarrierName {
+    return this.terms.settings.carrier ?? "paillier";
   }
 
   /** What Setup has cost so far. */
@@ -194,8 +200,7 @@ export class Federation {
 
   /** With the model and the number of rounds, all that a restarted server needs. */
   get saved(): Memory {
-    const { terms, site, model, exposure, standings } = this.#server;
-    const { carrier = "paillier" } = terms.settings;
+    const [{ site, model, exposure, standings }, { carrier }] = [this.#server, this];
     // A learner gives the same from the same start, so its result need not be kept.
     const benchmarkModel = site.data ? undefined : site.trainedFrom(model)?.model;
     return {
@@ -222,6 +227,7 @@ export class Federation {
   async setup(names: readonly string[] = this.#names): Promise<Map<string, Exit>> {
     const users = this.#indicesOf(names).filter((user) => !this.#admission.banned.has(user));
     const roll = new RollCall();
+    this.clearUploads();
     const fresh = await this.direct(({ terms }) => setup(roll, terms, users), this.#setupMeter);
     const kept = [...this.#server.registrations].filter(([user]) => !users.includes(user));
     this.#server = { ...this.#server, registrations: new Map([...kept, ...fresh]) };
@@ -277,8 +283,23 @@ export class Federation {
       throw error instanceof Abort ? explainAbort(error, round, roll, this.#names) : error;
     } finally {
       admission.afterRound(roll, this.#server.round > round);
-      clearShelves(this.#server.uploadFolder);
+      this.clearUploads();
     }
+  }
+
+  /** Removes what a round has left in the folder of uploads, be it a round before a crash. */
+  clearUploads(): void {
+    clearShelves(this.#server.uploadFolder);
+  }
+
+  /** Goes by Paillier in place of the lattice, if nobody named that, Setup is still to come, and it can. */
+  fallBack(): boolean {
+    const { terms, model, registrations } = this.#server;
+    const settings: Settings = { ...terms.settings, carrier: "paillier" };
+    const isOpen = this.#isCarrierOpen && registrations.size === 0;
+    if (!isOpen || model.length > carrierOf(settings).maxParameters) return false;
+    this.#server = { ...this.#server, terms: { ...terms, settings } };
+    return true;
   }
 
   /** Carries out any of the protocol's steps from the server's present state, and leaves that as it is. */

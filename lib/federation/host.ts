@@ -9,6 +9,7 @@ import { createUser, PROTOCOL_DIALOGUES, type UserOptions } from "../protocol/us
 import { createSummand, STANDALONE_ROUND, type Summand } from "../secagg/standalone.ts";
 import type { Party } from "../wire/party.ts";
 import { type Conversation, converse, type Link } from "./converse.ts";
+import type { Passage } from "./transfer.ts";
 
 const DIALOGUES = new Map([...PROTOCOL_DIALOGUES, ...STANDALONE_ROUND].map((d) => [d.name, d]));
 
@@ -50,7 +51,7 @@ export interface Host {
   laneOf(user: number): number;
   /** A user's own training is called on this thread, wherever the user lives. */
   admit(recipes: readonly Recipe[]): Promise<void>;
-  run(task: Task): Promise<Conversation>;
+  run(task: Task, onPassage?: (passage: Passage) => void): Promise<Conversation>;
   /** What each simulated user's last training returned, if it began at `start`. */
   trainedFrom(start: Model): Promise<Map<number, Training>>;
   close(): void;
@@ -81,10 +82,19 @@ export class LocalHost implements Host {
     return Promise.resolve();
   }
 
-  run({ dialogue, user, input, seed, patience, branch }: Task): Promise<Conversation> {
+  run(
+    { dialogue, user, input, seed, patience, branch }: Task,
+    onPassage?: (passage: Passage) => void,
+  ): Promise<Conversation> {
     const server = DIALOGUES.get(dialogue)!.server(input as never, randomFrom(seed));
     const seat = this.#seats.get(user);
-    return converse(dialogue, server, seat ? partyIn(seat, branch) : this.#linkTo!(user), patience);
+    return converse(
+      dialogue,
+      server,
+      seat ? partyIn(seat, branch) : this.#linkTo!(user),
+      patience,
+      onPassage,
+    );
   }
 
   trainedFrom(start: Model): Promise<Map<number, Training>> {

@@ -4,8 +4,18 @@ import type { Course, LocalTraining, Training } from "../learning/training.ts";
 import { Calls, type Port } from "./calls.ts";
 import type { Conversation, Link } from "./converse.ts";
 import { type Host, LocalHost, type Recipe, type Task } from "./host.ts";
-import { ship, type Shipped, unship } from "./shipping.ts";
+import {
+  flatModel,
+  type FlatTraining,
+  flatTraining,
+  modelFromFlat,
+  ship,
+  type Shipped,
+  trainingFromFlat,
+  unship,
+} from "./shipping.ts";
 import { onThread, Thread } from "./thread.ts";
+import type { Passage } from "./transfer.ts";
 
 const WORKER_NAME = "secure-weighted-aggregation";
 const MAX_WORKERS = 1024;
@@ -28,13 +38,16 @@ class WorkerPool implements Host {
   readonly #threads: Thread[];
   readonly #remote: boolean;
   readonly #trainings = new Map<number, LocalTraining>();
+  /** For the task that each user has in hand. */
+  readonly #onPassage = new Map<number, ((passage: Passage) => void) | undefined>();
 
   constructor(size: number, linkTo?: (user: number) => Link) {
     this.#remote = linkTo !== undefined;
     const served = {
       send: (user: number, request: Uint8Array): Promise<Uint8Array> => linkTo!(user)(request),
-      train: (user: number, start: Model, course: Course): Promise<Training> =>
-        this.#trainings.get(user)!(start, course),
+      train: (user: number, start: Float64Array, course: Course): Promise<FlatTraining> =>
+        this.#trainings.get(user)!(modelFromFlat(start), course).then(flatTraining),
+      passed: (user: number, passage: Passage): void => this.#onPassage.get(user)?.(passage),
     };
     this.#threads = Array.from(
       { length: size },
@@ -63,15 +76,17 @@ class WorkerPool implements Host {
     );
   }
 
-  run(task: Task): Promise<Conversation> {
+  run(task: Task, onPassage?: (passage: Passage) => void): Promise<Conversation> {
+    this.#onPassage.set(task.user, onPassage);
     return this.#threadOf(task.user).call("run", task);
   }
 
   async trainedFrom(start: Model): Promise<Map<number, Training>> {
+    const flat = flatModel(start);
     const parts = await Promise.all(
-      this.#threads.map((thread) => thread.call<Map<number, Training>>("trainedFrom", start)),
+      this.#threads.map((thread) => thread.call<[number, FlatTraining][]>("trainedFrom", flat)),
     );
-    return new Map(parts.flatMap((part) => [...part]));
+    return new Map(parts.flat().map(([user, training]) => [user, trainingFromFlat(training)]));
   }
 
   close(): void {
@@ -86,11 +101,16 @@ class WorkerPool implements Host {
 function serveAsWorker(port: Port): void {
   const host = new LocalHost((user) => (request) => calls.call("send", user, request));
   const trainingOf = (user: number): LocalTraining => (start, course) =>
-    calls.call("train", user, start, course);
+    calls.call<FlatTraining>("train", user, flatModel(start), course).then(trainingFromFlat);
   const calls: Calls = new Calls(port, {
     admit: (recipes: Shipped[]) => host.admit(recipes.map((recipe) => unship(recipe, trainingOf))),
-    run: (task: Task) => host.run(task),
-    trainedFrom: (start: Model) => host.trainedFrom(start),
+    run: (task: Task) =>
+      host.run(task, (passage) => calls.call("passed", task.user, passage).catch(() => {})),
+    trainedFrom: async (start: Float64Array) =>
+      Array.from(
+        await host.trainedFrom(modelFromFlat(start)),
+        ([user, training]) => [user, flatTraining(training)],
+      ),
   });
 }
 

@@ -1,11 +1,11 @@
 /**
- * Samples as they cross to a worker. Cloned as they are, the rows would arrive with every number
- * boxed: in three times the memory, and slow to train on. So they cross as one typed array.
+ * Samples and models as they cross between threads. Cloned as they are, they would arrive with every
+ * number boxed: in three times the memory, and slow to train on. So each crosses as one typed array.
  *
  * @module
  */
-import type { Dataset } from "../learning/dataset.ts";
-import type { LocalTraining } from "../learning/training.ts";
+import type { Dataset, Model } from "../learning/dataset.ts";
+import type { LocalTraining, Training } from "../learning/training.ts";
 import type { Recipe } from "./host.ts";
 
 export interface Flat {
@@ -28,6 +28,28 @@ export function unflatten({ labels, values }: Flat): Dataset {
     return row;
   });
   return { rows, labels };
+}
+
+export function flatModel(model: Model): Float64Array {
+  return new Float64Array(model);
+}
+
+export function modelFromFlat(values: Float64Array): Model {
+  // Of doubles from the start. `Array.from` would box them on the way.
+  const model = [0.5];
+  model.length = values.length;
+  for (let j = 0; j < values.length; j++) model[j] = values[j];
+  return model;
+}
+
+export type FlatTraining = Omit<Training, "model"> & { readonly model: Float64Array };
+
+export function flatTraining(training: Training): FlatTraining {
+  return { ...training, model: flatModel(training.model) };
+}
+
+export function trainingFromFlat(flat: FlatTraining): Training {
+  return { ...flat, model: modelFromFlat(flat.model) };
 }
 
 /** A recipe as plain data. A user's own training stays behind, and leaves `flat` out. */

@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { acknowledgementFor, replyFor, UNSTATED_EDITION } from "../compat/wire.ts";
+import { Assembly } from "../data/large_model.ts";
 import { parametersIn } from "../data/schema.ts";
 import { demand, Dropout, InputError, RunError, Violation } from "../errors.ts";
 import { MAX_MESSAGE_BYTES } from "../wire/frame.ts";
@@ -40,6 +41,8 @@ export interface AttendOptions {
   readonly insists?: boolean;
   /** Once this is aborted, the user sends the reply in hand and leaves, with its reason. */
   readonly leave?: AbortSignal;
+  /** Told of each piece of a large final model. */
+  onFinalPiece?(piece: { readonly part: number; readonly parts: number }): void;
   log(line: string): void;
 }
 
@@ -99,17 +102,15 @@ async function answerUntilEnd(
   const handle = await options.prepare(welcome);
   options.log(`joined ${options.url} as ${options.identity.name}`);
   const { edition = UNSTATED_EDITION } = welcome;
+  channel.givesReceipts = edition > UNSTATED_EDITION;
   for (let answer = acknowledgementFor(edition, options.insists);;) {
     const message = await nextMessage(channel, answer, options.timeoutMs);
     if (message.kind === "outcome") {
-      demand(
-        message.model.length === parametersIn(welcome),
-        "the final model has the wrong size",
-      );
+      const model = await finalModel(channel, message, parametersIn(welcome), options);
       await lastWord(channel, ACKNOWLEDGEMENT, options.timeoutMs);
-      return message;
+      return { ...message, model };
     }
-    demand(message.kind === "request", "the server sent a second welcome");
+    demand(message.kind === "request", "the server sent a message out of turn");
     const { reply, ms } = await handle(message.request);
     answer = encodeReply({ reply: replyFor(edition, reply), ms });
     if (options.leave?.aborted) {
@@ -117,6 +118,28 @@ async function answerUntilEnd(
       throw options.leave.reason;
     }
   }
+}
+
+async function finalModel(
+  channel: Channel,
+  { model, width }: Outcome,
+  length: number,
+  { timeoutMs, onFinalPiece }: AttendOptions,
+): Promise<readonly number[]> {
+  if (width === undefined) {
+    demand(model.length === length, "the final model has the wrong size");
+    return model;
+  }
+  const assembly = new Assembly(length, width);
+  while (assembly.part < assembly.parts) {
+    const message = await nextMessage(channel, ACKNOWLEDGEMENT, timeoutMs);
+    demand(
+      message.kind === "piece" && assembly.add(message.entries),
+      "a piece of the final model is malformed",
+    );
+    onFinalPiece?.(assembly);
+  }
+  return assembly.model;
 }
 
 /** Sends a message whose loss would change nothing for this user. */

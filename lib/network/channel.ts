@@ -3,10 +3,14 @@ import { AEAD_KEY_BYTES, open, seal, TAG_BYTES } from "../crypto/aead.ts";
 import { demand } from "../errors.ts";
 import { concatBytes, fromBytes, toBytes } from "../math/bytes.ts";
 import { type Connection, MAX_FRAME_BYTES } from "./connection.ts";
+import { startDeadline } from "./deadline.ts";
 import type { SessionKeys } from "./noise.ts";
 
 const LENGTH_BYTES = 4;
 const CHUNK_BYTES = MAX_FRAME_BYTES - TAG_BYTES - LENGTH_BYTES;
+
+/** However its frames flow, a turn may last no more than this many time-outs. */
+export const MOST_TIMEOUTS = 20;
 
 /** The bytes of the frames that carry a message of `length` bytes, WebSocket headers aside. */
 export function framedBytes(length: number): number {
@@ -33,10 +37,18 @@ interface Inbox {
  * Each frame seals the number of bytes that its message still lacks, then as many of them as fit.
  * An empty plaintext is a heartbeat. A frame that is altered, repeated, dropped, reordered or
  * reflected fails under the next counter, and ends the connection.
+ *
+ * Buffers on the way can swallow a long message at once, and so hide from its sender that it is still
+ * moving. So a side that {@link Channel.givesReceipts} answers each frame but the last with a heartbeat.
  */
 export class Channel {
   /** Called for each authentic frame, heartbeats included. */
   onSignOfLife: (() => void) | undefined;
+  givesReceipts = false;
+  /** Called when a message, in either direction, has come a frame further. */
+  #onHeadway: (() => void) | undefined;
+  /** How many heartbeats may still count as receipts for the last message sent. */
+  #receiptsDue = 0;
   readonly #sending: ReturnType<typeof direction>;
   readonly #receiving: ReturnType<typeof direction>;
   #inbox: Inbox | undefined;
@@ -54,9 +66,11 @@ export class Channel {
 
   async send(message: Uint8Array): Promise<void> {
     let offset = 0;
+    this.#receiptsDue = Math.ceil(message.length / CHUNK_BYTES) - 1;
     do {
       const missing = toBytes(BigInt(message.length - offset), LENGTH_BYTES);
       await this.#emit(concatBytes(missing, message.subarray(offset, offset += CHUNK_BYTES)));
+      this.#onHeadway?.();
     } while (offset < message.length);
   }
 
@@ -64,6 +78,26 @@ export class Channel {
   async exchange(message: Uint8Array, limit: number): Promise<Uint8Array> {
     const [answer] = await Promise.all([this.receive(limit), this.send(message)]);
     return answer;
+  }
+
+  /**
+   * Ends the connection, for `reason`, if `turn` makes no headway for `ms`. Heartbeats alone are none,
+   * and nor does a trickle of frames hold the line for longer than {@link MOST_TIMEOUTS} allows.
+   */
+  async whileFlowing<T>(ms: number, reason: string, turn: () => Promise<T>): Promise<T> {
+    const watch = (): () => void => startDeadline(ms, () => this.connection.close(reason));
+    let cancel = watch();
+    this.#onHeadway = () => {
+      cancel();
+      cancel = watch();
+    };
+    try {
+      const most = MOST_TIMEOUTS * ms;
+      return await this.connection.within(most, `one message took over ${most / 1000} s`, turn);
+    } finally {
+      this.#onHeadway = undefined;
+      cancel();
+    }
   }
 
   /** Shows that this side is alive. Heartbeats do not pile up before a peer that is not reading. */
@@ -79,6 +113,7 @@ export class Channel {
     const plaintext = open(this.#receiving.key, this.#receiving.counter++, frame);
     demand(plaintext, "a frame was altered, replayed or out of order");
     this.onSignOfLife?.();
+    if (plaintext.length > 0 || this.#receiptsDue-- > 0) this.#onHeadway?.();
     if (plaintext.length === 0) return;
 
     const inbox = this.#inbox;
@@ -95,7 +130,7 @@ export class Channel {
     );
     inbox.chunks.push(plaintext.subarray(LENGTH_BYTES));
     inbox.missing = missing - CHUNK_BYTES;
-    if (inbox.missing > 0) return;
+    if (inbox.missing > 0) return this.givesReceipts ? this.heartbeat() : undefined;
     this.#inbox = undefined;
     inbox.deliver(concatBytes(...inbox.chunks));
   }

@@ -3,13 +3,22 @@ import * as v from "valibot";
 import {
   absenceIn,
   ABSENCES,
+  carrierIn,
   CHECKPOINT_VERSION,
   CHECKPOINT_VERSIONS,
   TRAINERS_TIE,
 } from "../compat/checkpoint.ts";
 import { hashOf } from "../crypto/hash.ts";
 import { digestOf } from "../data/credit.ts";
-import { readFileWithin, writeFileAtomic } from "../data/files.ts";
+import { readFileWithin } from "../data/files.ts";
+import type { KeptModel } from "../data/history.ts";
+import {
+  hashOfStored,
+  MAX_MODEL_BYTES,
+  modelOf,
+  tryParseStored,
+  writeStored,
+} from "../data/stored_json.ts";
 import type { Schema } from "../data/schema.ts";
 import { versionOneSchema } from "../compat/schema.ts";
 import { InputError } from "../errors.ts";
@@ -24,14 +33,20 @@ import type { NetworkCosts } from "./costs.ts";
 import { type Roster, rosterDigest } from "./roster.ts";
 
 const FORMAT = "secure-weighted-aggregation checkpoint";
-const MAX_BYTES = 500e6;
+const MAX_BYTES = 500e6 + 2 * MAX_MODEL_BYTES;
 
 /** What a checkpoint is tied to: a digest of each. */
 export type Ties = Record<"settings" | "roster" | "benchmark", string>;
 
+export interface SavedRound extends Pick<RoundSummary, "users">, KeptModel {
+  readonly costs?: NetworkCosts;
+  /** The model's scores, where it will not be there to be scored again. */
+  readonly metrics?: Readonly<Record<string, number | null>>;
+}
+
 /** What outlives a server. It holds no secret and no ciphertext: users run Setup again. */
 export interface Checkpoint extends Memory {
-  readonly rounds: readonly (RoundSummary & { readonly costs?: NetworkCosts })[];
+  readonly rounds: readonly SavedRound[];
 }
 
 const byName = <T>(
@@ -52,7 +67,8 @@ const Content = v.object({
   exposedWeights: byName(v.pipe(v.number(), v.safeInteger())),
   standings: byName(v.number()),
   departures: byName(v.object({ count, pause: count })),
-  benchmarkModel: v.optional(v.array(v.number())),
+  benchmarkModel: v.optional(modelOf(v.number())),
+  carrier: v.optional(v.picklist(["paillier", "lattice"])),
   pace: v.optional(v.nullable(StatedPace)),
   rounds: v.array(v.object({
     users: v.array(v.object({
@@ -68,7 +84,9 @@ const Content = v.object({
         code: v.optional(v.custom<ExitCode>((code) => typeof code === "string")),
       })),
     })),
-    model: v.array(v.number()),
+    model: v.exactOptional(modelOf(v.number())),
+    outline: v.exactOptional(v.array(v.number())),
+    metrics: v.exactOptional(v.record(v.string(), v.fallback(v.nullable(v.number()), null))),
     costs: v.optional(v.record(v.picklist(STEPS), StepCost)),
   })),
 });
@@ -85,7 +103,11 @@ export function tiesOf(
   training?: object,
 ): Ties {
   return {
-    settings: hashOf({ ...sentForm(settings), firstModel, training }),
+    settings: hashOfStored({
+      ...sentForm({ ...settings, carrier: undefined }),
+      firstModel,
+      training,
+    }),
     roster: rosterDigest(roster),
     benchmark: hashOf([versionOneSchema(schema) ?? schema, digestOf(benchmark ?? TRAINERS_TIE)]),
   };
@@ -101,6 +123,11 @@ export function finishedPath(path: string): string {
   return path.replace(/(\.json)?$/, ".finished.json");
 }
 
+/** Where the run that is kept at `path` holds large uploads during a round. */
+export function uploadsPath(path: string): string {
+  return path.replace(/(\.json)?$/, ".uploads");
+}
+
 export async function saveCheckpoint(
   path: string,
   ties: Ties,
@@ -110,20 +137,19 @@ export async function saveCheckpoint(
   const saved = {
     format: FORMAT,
     version: CHECKPOINT_VERSION,
-    digest: hashOf(content),
+    digest: hashOfStored(content),
     ...content,
   };
-  await writeFileAtomic(path, `${JSON.stringify(saved)}\n`);
+  await writeStored(path, saved);
 }
 
-async function readJson(path: string): Promise<unknown> {
-  const text = new TextDecoder().decode(await readFileWithin(path, MAX_BYTES));
-  return v.safeParse(v.pipe(v.string(), v.parseJson()), text).output;
+async function readJson(path: string, withModels = true): Promise<unknown> {
+  return tryParseStored(await readFileWithin(path, MAX_BYTES), { withModels });
 }
 
 /** What the checkpoint at `path` says that it is tied to, if there is one. */
 export async function tiesIn(path: string): Promise<Ties | undefined> {
-  const json = existsSync(path) && await readJson(path);
+  const json = existsSync(path) && await readJson(path, false);
   return v.is(v.pick(Content, ["ties"]), json) ? json.ties : undefined;
 }
 
@@ -138,7 +164,7 @@ export async function loadCheckpoint(path: string, ties: Ties): Promise<Checkpoi
     throw refuse(`is not a checkpoint of version 1 to ${CHECKPOINT_VERSION}`);
   }
   const { success, output } = v.safeParse(Content, json);
-  if (!success || !v.is(v.object({ digest: v.literal(hashOf(output)) }), json)) {
+  if (!success || !v.is(v.object({ digest: v.literal(hashOfStored(output)) }), json)) {
     throw refuse("is damaged");
   }
   for (const tie of ["settings", "roster", "benchmark"] as const) {
@@ -146,10 +172,11 @@ export async function loadCheckpoint(path: string, ties: Ties): Promise<Checkpoi
   }
   const { ties: _, rounds, ...memory } = output;
   return {
+    ...carrierIn(json.version),
     ...memory,
     rounds: rounds.map((round) => {
       const users = round.users.map((user) => ({ absence: absenceIn(user.status), ...user }));
-      return { ...round, ...summaryOf({ ...round, users }) };
+      return { ...round, users: summaryOf({ users, model: [] }).users };
     }),
   };
 }

@@ -1,4 +1,6 @@
 import { type Acknowledgement, WIRE_EDITION } from "../compat/wire.ts";
+import { isLarge, MOST_PLAIN_PARAMETERS } from "../data/large_model.ts";
+import { parametersIn } from "../data/schema.ts";
 import { Dropout } from "../errors.ts";
 import { equalBytes } from "../math/bytes.ts";
 import { systemRandom } from "../math/random.ts";
@@ -15,6 +17,8 @@ const HEARTBEAT_MS = 1000;
 const HANDSHAKE_MS = 10_000;
 /** Unauthenticated connections allowed beyond one for each user. */
 const SPARE_CONNECTIONS = 64;
+const TOO_OLD = ". If it found the server's notice malformed, it must upgrade: earlier releases " +
+  `take up to ${MOST_PLAIN_PARAMETERS} parameters`;
 
 export interface HubOptions {
   readonly identity: Identity;
@@ -23,7 +27,7 @@ export interface HubOptions {
   readonly port: number;
   /** What users need to know to read their tables, and the number of rounds. */
   readonly schema: Omit<Welcome, "kind" | "rosterDigest" | "edition">;
-  /** How long a user has for each reply. */
+  /** How long a user has for each reply, and for each frame of a long message. */
   readonly timeoutMs: number;
   /** Takes a line for each user who comes or goes, and for each connection refused. */
   log(line: string): void;
@@ -139,7 +143,11 @@ export class Hub {
     this.#sessions.set(name, session);
     connection.ended.addEventListener("abort", () => {
       this.#sessions.delete(name);
-      if (!this.#closed) log(`${name} left: ${connection.ended.reason.message}`);
+      // It cannot read such a welcome, and so never gets to state its edition.
+      const hint = !session.ready && isLarge({ length: parametersIn(this.#welcome) })
+        ? TOO_OLD
+        : "";
+      if (!this.#closed) log(`${name} left: ${connection.ended.reason.message}${hint}`);
     });
     session.tell(this.#welcome).then((accepted) => {
       if (!accepted || this.#closed) return;

@@ -2,11 +2,13 @@
 //
 //   server to user   0, then a request of the protocol      answered by a reply
 //                    1, then a notice in JSON               answered by an acknowledgement
+//                    2, then a piece of a large final model answered by an acknowledgement
 //   user to server   its computing time (a float64 of milliseconds), then the protocol's reply
 
 import * as v from "valibot";
 import { schemaAsSent } from "../compat/wire.ts";
 import { digest } from "../crypto/hash.ts";
+import { isLarge, piecesOf, widthOf } from "../data/large_model.ts";
 import { classesIn, type Schema, SCHEMA_FIELDS, schemaFault } from "../data/schema.ts";
 import { demand } from "../errors.ts";
 import { MAX_SAMPLES } from "../learning/limits.ts";
@@ -17,7 +19,7 @@ import { count } from "../wire/exchange.ts";
 /** The longest run that a server can be asked for. */
 export const MAX_ROUNDS = 10_000;
 
-const KIND = { request: 0, notice: 1 } as const;
+const KIND = { request: 0, notice: 1, piece: 2 } as const;
 const MAX_NOTICE_BYTES = 2 ** 22;
 
 /** What a request, and what a reply, gains on its way into a channel. */
@@ -92,6 +94,8 @@ const Outcome = v.object({
   kind: v.literal("outcome"),
   rounds: count,
   model: list(finite),
+  /** If this is there, the model is left empty and follows in pieces, with so many bytes an entry. */
+  width: v.exactOptional(v.picklist([4, 8])),
   failure: v.optional(v.string()),
 });
 
@@ -103,10 +107,27 @@ export type Welcome = v.InferOutput<typeof Welcome>;
 /** The last: the model after `rounds` finished rounds, and why the run stopped early, if it did. */
 export type Outcome = v.InferOutput<typeof Outcome>;
 
-export type ServerMessage = Welcome | Outcome | { kind: "request"; request: Uint8Array };
+export interface ModelPiece {
+  readonly kind: "piece";
+  readonly entries: Uint8Array;
+}
+
+export type ServerMessage = Welcome | Outcome | ModelPiece | {
+  kind: "request";
+  request: Uint8Array;
+};
+
+/** The messages that carry an outcome. */
+export function* inParts(outcome: Outcome): Generator<Outcome | ModelPiece> {
+  if (!isLarge(outcome.model)) return yield outcome;
+  const width = widthOf(outcome.model);
+  yield { ...outcome, model: [], width };
+  for (const entries of piecesOf(outcome.model, width)) yield { kind: "piece", entries };
+}
 
 export function encodeServerMessage(message: ServerMessage): Uint8Array {
   if (message.kind === "request") return concatBytes(Uint8Array.of(KIND.request), message.request);
+  if (message.kind === "piece") return concatBytes(Uint8Array.of(KIND.piece), message.entries);
   const notice = JSON.stringify(message.kind === "welcome" ? sentForm(message) : message);
   return concatBytes(Uint8Array.of(KIND.notice), new TextEncoder().encode(notice));
 }
@@ -114,6 +135,7 @@ export function encodeServerMessage(message: ServerMessage): Uint8Array {
 export function decodeServerMessage(bytes: Uint8Array): ServerMessage {
   const body = bytes.subarray(ENVELOPE_BYTES.request);
   if (bytes[0] === KIND.request) return { kind: "request", request: body };
+  if (bytes[0] === KIND.piece) return { kind: "piece", entries: body };
   demand(bytes[0] === KIND.notice && body.length <= MAX_NOTICE_BYTES, "the server sent garbage");
   const notice = v.safeParse(Notice, new TextDecoder().decode(body));
   demand(notice.success, "the server sent a malformed notice");

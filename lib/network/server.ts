@@ -1,4 +1,5 @@
-import { signsBrief } from "../compat/wire.ts";
+import type { CarrierName } from "../carrier/carrier.ts";
+import { hasLattice, signsBrief } from "../compat/wire.ts";
 import { abort } from "../errors.ts";
 import type { Link } from "../federation/converse.ts";
 import type { RoundResult } from "../protocol/report.ts";
@@ -12,6 +13,8 @@ export interface RemoteServerOptions
   readonly waitMs: number;
   /** No round starts with fewer. */
   readonly minUsers: number;
+  /** Awaited before the first Setup, once the carrier can no longer change. */
+  onCarrier?(carrier: CarrierName): void | Promise<void>;
 }
 
 export interface RemoteRound extends RoundResult {
@@ -22,6 +25,10 @@ export interface RemoteRound extends RoundResult {
 const IGNORED_REGIMEN =
   ". They also train by plain steps, with no penalty or class weights, which slows convergence";
 const NOT_CONNECTED = { status: "not connected", absence: { kind: "not connected" } } as const;
+const LACKS_LATTICE = {
+  status: "left out: its release lacks the lattice carrier",
+  absence: { kind: "left out", code: "edition" },
+} as const;
 
 /** The protocol's server, with its users behind sockets. */
 export class RemoteServer {
@@ -33,6 +40,9 @@ export class RemoteServer {
   #first = true;
   /** The last warning about users who cannot sign the brief. */
   #warned = "";
+  #isCarrierSettled = false;
+  /** The users who were last found to lack the run's carrier. */
+  #unable: string[] = [];
 
   private constructor(options: RemoteServerOptions) {
     this.#options = options;
@@ -52,9 +62,12 @@ export class RemoteServer {
   static async open(options: RemoteServerOptions): Promise<RemoteServer> {
     const server = new RemoteServer(options);
     try {
+      // Only once the port is ours: the same command, run twice, must not rob the first of its uploads.
       server.#hub = await Hub.open(options);
+      server.federation.clearUploads();
       return server;
     } catch (error) {
+      await server.#hub?.close();
       server.federation.close();
       throw error;
     }
@@ -73,17 +86,21 @@ export class RemoteServer {
   async round(options: Omit<RoundOptions, "select"> = {}): Promise<RemoteRound> {
     const { minUsers, waitMs, log } = this.#options;
     // Before the first round, `gather` has done the waiting.
-    if (!this.#first) await this.#waitFor(minUsers);
-    const { select, older } = this.#settleBrief(this.#eligible());
+    if (!this.#first) await this.#waitFor(minUsers, () => this.#able());
+    if (!this.#isCarrierSettled && this.#eligible().length >= minUsers) await this.#settleCarrier();
+    const unable = this.#noteUnable();
+    const { select, older } = this.#settleBrief(this.#able());
     if (select.length < minUsers) {
       abort(
         "too-few-users",
         `only ${select.length} of the ${minUsers} users that a round needs are connected, ` +
-          `after waiting ${waitMs / 1000} s`,
+          `after waiting ${waitMs / 1000} s` +
+          (unable.length > 0 ? `, besides ${unable.join(", ")}, who must upgrade` : ""),
       );
     }
     this.#meter = new NetworkMeter();
-    const [newcomers, failures] = [this.#hub.enlist(), this.#setupFailures];
+    const newcomers = this.#hub.enlist().filter((name) => !unable.includes(name));
+    const failures = this.#setupFailures;
     for (const name of newcomers) failures.delete(name);
     for (const [name, { reason }] of await this.federation.setup(newcomers)) {
       log(`${name} did not finish Setup: ${reason}`);
@@ -105,7 +122,9 @@ export class RemoteServer {
     });
     this.#first = false;
     const users = report.users.map((user) =>
-      user.absence?.kind === "not selected" ? { ...user, ...NOT_CONNECTED } : user
+      user.absence?.kind === "not selected"
+        ? { ...user, ...unable.includes(user.name) ? LACKS_LATTICE : NOT_CONNECTED }
+        : user
     );
     return { ...report, users, costs };
   }
@@ -114,7 +133,53 @@ export class RemoteServer {
   async close(outcome?: { readonly rounds: number; readonly failure?: string }): Promise<string[]> {
     const served = await this.#hub.close(outcome && { ...outcome, model: this.federation.model });
     this.federation.close();
+    try {
+      // When a round fails, other users' pieces are still coming in.
+      this.federation.clearUploads();
+    } catch {
+      // That round has reported the folder's fault.
+    }
     return served;
+  }
+
+  /** A run that users of an earlier release have come to goes by Paillier, where it still can. */
+  async #settleCarrier(): Promise<void> {
+    const older = this.#lackingCarrier();
+    if (older.length > 0 && this.federation.fallBack()) {
+      this.#options.log(
+        `notice: this run goes by the paillier carrier, which is exact but slower, for the sake of ${
+          older.join(", ")
+        }, whose release lacks the lattice. --carrier lattice would leave them out`,
+      );
+    }
+    this.#isCarrierSettled = true;
+    await this.#options.onCarrier?.(this.federation.carrier);
+  }
+
+  #lackingCarrier(): string[] {
+    if (this.federation.carrier !== "lattice") return [];
+    return this.#eligible().filter((name) => !hasLattice(this.#hub.statedBy(name).edition));
+  }
+
+  #able(): string[] {
+    const unable = this.#lackingCarrier();
+    return this.#eligible().filter((name) => !unable.includes(name));
+  }
+
+  /** Gives those who lack the run's carrier, and warns of each once. */
+  #noteUnable(): string[] {
+    const unable = this.#isCarrierSettled ? this.#lackingCarrier() : [];
+    const fresh = unable.filter((name) => !this.#unable.includes(name));
+    if (fresh.length > 0) {
+      this.#options.log(
+        `warning: ${
+          fresh.join(", ")
+        } will be left out, as their release lacks the lattice carrier. ` +
+          "Have them upgrade; or restart the server with --carrier paillier, which keeps the " +
+          "finished rounds, and have the others join again",
+      );
+    }
+    return this.#unable = unable;
   }
 
   /**
@@ -152,9 +217,9 @@ export class RemoteServer {
     return names.filter((name) => !out.has(name));
   }
 
-  #waitFor(count: number): Promise<void> {
+  #waitFor(count: number, counted = (): string[] => this.#eligible()): Promise<void> {
     const { waitMs, log } = this.#options;
-    const enough = (): boolean => this.#eligible().length >= count;
+    const enough = (): boolean => counted().length >= count;
     if (!enough()) log(`waiting up to ${waitMs / 1000} s for ${count} users`);
     return this.#hub.waitUntil(enough, waitMs);
   }

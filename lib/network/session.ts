@@ -5,6 +5,7 @@ import {
   decodeReply,
   encodeServerMessage,
   ENVELOPE_BYTES,
+  inParts,
   type Outcome,
   type ServerMessage,
   type TimedReply,
@@ -38,17 +39,22 @@ export class Session {
   }
 
   /** Resolves with whether the user acknowledged the notice. */
-  tell(notice: Welcome | Outcome): Promise<boolean> {
-    return this.#exchange(notice, ACKNOWLEDGEMENT_BYTES).then((answer) => {
-      if (notice.kind === "welcome") this.stated = readAcknowledgement(answer);
+  async tell(notice: Welcome | Outcome): Promise<boolean> {
+    try {
+      for (const message of notice.kind === "outcome" ? inParts(notice) : [notice]) {
+        const answer = await this.#exchange(message, ACKNOWLEDGEMENT_BYTES);
+        if (message.kind === "welcome") this.stated = readAcknowledgement(answer);
+      }
       return true;
-    }, () => false);
+    } catch {
+      return false;
+    }
   }
 
   /** One at a time: a round that aborts can leave a request unanswered when the next one comes. */
   #exchange(message: ServerMessage, limit: number): Promise<Uint8Array> {
     const answer = this.#turn.then(() =>
-      this.channel.connection.within(
+      this.channel.whileFlowing(
         this.timeoutMs,
         `no reply within ${this.timeoutMs / 1000} s`,
         () => this.channel.exchange(encodeServerMessage(message), limit),

@@ -1,5 +1,6 @@
 import * as v from "valibot";
 import { Refusal, RunError } from "../errors.ts";
+import { type Passage, passageIn } from "../federation/transfer.ts";
 import { type LocalData, Site } from "../learning/training.ts";
 import { PrivateSite } from "../privacy/site.ts";
 import type { Trained } from "../protocol/collectors/collector.ts";
@@ -20,7 +21,8 @@ import { attend, type AttendOptions, type Handler } from "./attend.ts";
 import { type Agreement, type Conditions, Consent } from "./consent.ts";
 import { briefOf, type Welcome } from "./messages.ts";
 
-export interface RemoteUserOptions extends Omit<AttendOptions, "prepare" | "leave" | "insists"> {
+export interface RemoteUserOptions
+  extends Omit<AttendOptions, "prepare" | "leave" | "insists" | "onFinalPiece"> {
   /** The user's samples in the server's columns and scaling, its own training, or its site. Called once. */
   load(welcome: Welcome): LocalData | Site | Promise<LocalData | Site>;
   /** Told of each connection's welcome. Its columns and scaling are those of the first. */
@@ -45,7 +47,9 @@ export interface RemoteUserOptions extends Omit<AttendOptions, "prepare" | "leav
     round: { readonly measure: string; readonly users: number; readonly briefSigned: boolean },
   ): void;
   /** Told of the model from which this user has trained in a round. */
-  onModel?(start: { readonly round: number; model(): readonly number[] }): void;
+  onModel?(start: { readonly round: number; readonly model: readonly number[] }): void;
+  /** Told of each piece of a large model or update. The final model has no `round`. */
+  onPassage?(passage: Passage & { readonly round?: number }): void;
   /** Told this user's weight in a round, in words. */
   onWeight?(weight: string): void;
   /** The way in for a trainer's time, and for tests that delay or spoil an honest user's replies. */
@@ -112,7 +116,7 @@ export async function runRemoteUser(options: RemoteUserOptions): ReturnType<type
       options.onWeight?.(weight);
     }
     if (dialogue === collectorOf(known.terms.settings).dialogues[0].name) {
-      options.onModel?.({ round: invitation!.round, model: () => known.topic.model });
+      options.onModel?.({ round: invitation!.round, model: known.topic.model });
     }
     if (dialogue !== enrol.name) return;
     invitation = known.invitation;
@@ -160,6 +164,8 @@ export async function runRemoteUser(options: RemoteUserOptions): ReturnType<type
       const before = user.busyMs();
       const reply = await user.handle(request);
       const ms = user.busyMs() - before;
+      const passage = frame && passageIn(frame.exchange, frame.body);
+      if (passage && invitation) options.onPassage?.({ ...passage, round: invitation.round });
       return { reply, ms: STATED_TIME[options.times ?? "rounded"](ms) };
     });
   }
@@ -170,6 +176,7 @@ export async function runRemoteUser(options: RemoteUserOptions): ReturnType<type
       insists: minimums.signedBrief,
       prepare,
       leave: leave.signal,
+      onFinalPiece: ({ part, parts }) => options.onPassage?.({ of: "model", part, parts }),
     });
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;

@@ -98,6 +98,7 @@ export const CHOICES: {
   readonly measure: readonly Extract<Settings["measure"], string>[];
   readonly protocol: readonly Settings["protocol"][];
   readonly graph: readonly Settings["graph"][];
+  readonly carrier: readonly NonNullable<Settings["carrier"]>[];
 } = {
   task: TASKS,
   learner: ["logistic", "softmax", "linear", "network"],
@@ -107,6 +108,7 @@ export const CHOICES: {
   measure: MEASURES,
   protocol: ["paper", "hardened"],
   graph: ["secagg", "secagg+"],
+  carrier: ["paillier", "lattice"],
 };
 
 /** The whole numbers that an option takes, both ends included. */

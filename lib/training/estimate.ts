@@ -15,6 +15,13 @@ const MAX_UPLOAD_BYTES = 4e9;
 /** Roughly what a parameter takes beside its ciphertexts, for each user. */
 const PLAIN_BYTES = 200;
 
+/** Under the lattice carrier: a user's upload and its vectors, and the server's with the check of a round. */
+const LATTICE_BYTES = { user: 64, server: 100 };
+/** What a parameter takes there for each user, and once for the server, the check included. */
+const LATTICE_MS = { user: 0.7e-3, server: 1e-3 };
+/** The exponentiations of its key, sketch and link, whatever the model's size. */
+const LATTICE_PROOFS = 900;
+
 /** Roughly how much faster the vector kernel does batches. */
 const VECTOR_SPEED_UP = 7;
 
@@ -53,6 +60,8 @@ export function estimateRun(
   const batched = activeBackend().scalar ? 1 / VECTOR_SPEED_UP : 1;
   // `paper` takes long powers for each parameter, and `hardened` only products.
   const eachParameter = settings.protocol === "paper" ? 3 : 0.25;
+  const isLattice = settings.carrier === "lattice";
+  const carried = isLattice ? LATTICE_PROOFS : eachParameter * parameters;
   const steps = regimen?.tethered ? PASSES : settings.steps;
   const costs = users.map(({ name, data }) => {
     const sizes = { features, samples: new Site(data).samples, benchmarkSamples };
@@ -63,7 +72,7 @@ export function estimateRun(
     return {
       upload,
       setup: 20 + batched * 0.14 * upload,
-      round: 30 + neighbours / 3 + batched * (90 + eachParameter * parameters + entropy) + training,
+      round: 30 + neighbours / 3 + batched * (90 + carried + entropy) + training,
     };
   });
 
@@ -78,7 +87,10 @@ export function estimateRun(
     );
   }
   // The server holds every user's encrypted mask and model, and the users their plain ones.
-  const roundBytes = users.length * parameters * (settings.keyBits / 2 + PLAIN_BYTES);
+  const roundBytes = parameters *
+    (isLattice
+      ? users.length * LATTICE_BYTES.user + LATTICE_BYTES.server
+      : users.length * (settings.keyBits / 2 + PLAIN_BYTES));
   if (roundBytes > MAX_UPLOAD_BYTES) {
     throw new InputError(
       `a round would hold ${(roundBytes / 1e9).toFixed(1)} GB, above the limit of ` +
@@ -89,8 +101,10 @@ export function estimateRun(
   // Threads share out users, so a phase lasts at least as long as its largest user.
   const spanOf = (work: number[]): number =>
     unitMs * Math.max(...work, work.reduce((sum, cost) => sum + cost) / threads);
+  const bulkMs = parameters *
+    (Math.ceil(users.length / threads) * LATTICE_MS.user + LATTICE_MS.server);
   return {
     setupMs: spanOf(costs.map(({ setup }) => setup)),
-    roundMs: spanOf(costs.map(({ round }) => round)),
+    roundMs: spanOf(costs.map(({ round }) => round)) + (isLattice ? bulkMs : 0),
   };
 }

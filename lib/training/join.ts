@@ -65,8 +65,22 @@ export interface JoinOptions
   readonly minUsers?: number;
   /** A round in which fewer shares rebuild a secret is refused; 3 by default. */
   readonly minThreshold?: number;
+  /** Called for each piece of a large model that comes, and of an update that goes. */
+  onProgress?(progress: JoinProgress): void;
   /** Told of the final model before it is saved, also if the server stopped early after a round. */
   onEnd?(ending: JoinEnding): void;
+}
+
+/** How far a large vector has travelled. */
+export interface JoinProgress {
+  /** The round under way. It is absent while the final model comes. */
+  readonly round?: number;
+  /** The `model` comes from the server, and the `update` goes there. */
+  readonly of: "model" | "update";
+  /** The pieces that have crossed. */
+  readonly part: number;
+  /** The pieces that there are. */
+  readonly parts: number;
 }
 
 /** What a user has at the end of a run. */
@@ -79,6 +93,8 @@ export interface JoinEnding {
   readonly rounds: number;
   /** The last round's model. */
   readonly model: Model;
+  /** How updates travelled. A user who is only handed the finished model is not told. */
+  readonly carrier?: Settings["carrier"];
   /** With a budget, what this user's data has spent in all runs so far. */
   readonly privacy?: Budget;
   /** A sentence on what the model is. */
@@ -176,6 +192,7 @@ async function runUser(options: JoinOptions, log: Log): Promise<Model> {
       return { reply, ms: own.ledger ? ms : ms + record.takeTrainerMs() };
     },
     onWeight: (weight) => record.weigh(weight),
+    onPassage: options.onProgress,
     onModel: (start) => record.enter(start),
     onRound(round) {
       if (wasSigned && !round.briefSigned) log(UNSIGNED_BRIEF);
@@ -208,7 +225,8 @@ async function runUser(options: JoinOptions, log: Log): Promise<Model> {
   if (rounds > 0) {
     const privacy = own.ledger?.spent;
     const compared = judged && { comparison: judged.comparison };
-    options.onEnd?.({ name, ...ending, ...compared, ...privacy && { privacy } });
+    const carried = agreed && { carrier: agreed.settings.carrier ?? "paillier" };
+    options.onEnd?.({ name, ...ending, ...carried, ...compared, ...privacy && { privacy } });
   }
   if (rounds > 0 && out !== undefined) {
     await saveResult(out, schemaIn(welcome), model, options).catch(({ message }: Error) => {

@@ -18,8 +18,6 @@ import { modelFrom, type SavedModel } from "./model_file.ts";
 import type { RunOptions } from "./options.ts";
 import { BENCHMARK_OPTIONS, type ReadOptions, type ServerData, tableOptions } from "./samples.ts";
 
-/** Every round's model is kept, for the result and the checkpoint, as up to 25 bytes a number. */
-const MAX_KEPT_NUMBERS = 12e6;
 /** The learner that each task gets by default. A network can do any of them. */
 const USUAL = { binary: "logistic", multiclass: "softmax", regression: "linear" } as const;
 
@@ -89,7 +87,12 @@ export async function startOf(
     if (!isNumbers(model) || model.length === 0) {
       throw new InputError("--trainer needs the first model: --init FILE.npy");
     }
-    return { model: Array.from(model), reading: {}, unseen: unseenData(model.length) };
+    // The caller may yet change a list of its own.
+    return {
+      model: model === init ? Array.from(model) : model,
+      reading: {},
+      unseen: unseenData(model.length),
+    };
   }
   const task = chosenTask(options);
   // Once the options have settled the task, no message should advise another.
@@ -121,24 +124,8 @@ export async function startOf(
   };
 }
 
-/** The most rounds that a run of this model can have. */
-export function keepableRounds(schema: Schema): number {
-  return Math.floor(MAX_KEPT_NUMBERS / parametersIn(schema));
-}
-
-/** Adds the learner to the schema, and refuses more rounds of it than can be kept. */
-export function withLearner(read: ServerData, options: RunOptions): ServerData {
-  const server = addLearner(read, options);
-  const parameters = parametersIn(server.schema);
-  const most = keepableRounds(server.schema);
-  if ((options.rounds ?? DEFAULTS.rounds) <= most) return server;
-  throw new InputError(
-    `with ${parameters} parameters a run has at most ${most} rounds: go on from its model with --init`,
-  );
-}
-
-/** Logistic regression goes without saying in a schema. */
-function addLearner(server: ServerData, options: RunOptions): ServerData {
+/** Adds the learner to the schema, where logistic regression goes without saying. */
+export function withLearner(server: ServerData, options: RunOptions): ServerData {
   const [task, classes] = [taskOf(server.schema), classesIn(server.schema)];
   if ((chosenTask(options) ?? task) !== task) {
     throw new InputError(

@@ -5,15 +5,21 @@
  */
 import { existsSync } from "node:fs";
 import * as v from "valibot";
-import { hashOf } from "../crypto/hash.ts";
-import { ensureWritable, readFileWithin, writeFileAtomic } from "../data/files.ts";
+import { ensureWritable, readFileWithin, removeLeftovers } from "../data/files.ts";
+import {
+  hashOfStored,
+  MAX_MODEL_BYTES,
+  modelOf,
+  tryParseStored,
+  writeStored,
+} from "../data/stored_json.ts";
 import { InputError } from "../errors.ts";
 import type { Budget } from "../privacy/accountant.ts";
 import { type Account, Ledger } from "../privacy/ledger.ts";
 
 const FORMAT = "secure-weighted-aggregation ledger";
 const VERSION = 1;
-const MAX_BYTES = 100e6;
+const MAX_BYTES = 100e6 + MAX_MODEL_BYTES;
 const OWNER_ONLY = 0o600;
 
 const finite = v.pipe(v.number(), v.finite());
@@ -21,7 +27,7 @@ const Envelope = v.object({ format: v.literal(FORMAT), version: v.unknown(), dig
 const Content = v.object({
   spent: v.pipe(finite, v.minValue(0)),
   samples: v.exactOptional(v.pipe(finite, v.minValue(1))),
-  models: v.array(v.tuple([v.string(), v.array(finite)])),
+  models: v.array(v.tuple([v.string(), modelOf(finite)])),
 });
 
 async function readAccount(path: string): Promise<Account | undefined> {
@@ -31,20 +37,19 @@ async function readAccount(path: string): Promise<Account | undefined> {
       `${path} ${cause}, so what has been spent is unknown. Name the right --ledger: a new one, or ` +
         "an old copy, would forget what earlier runs have shown",
     );
-  const text = new TextDecoder().decode(await readFileWithin(path, MAX_BYTES));
-  const json = v.safeParse(v.pipe(v.string(), v.parseJson()), text).output;
+  const json = tryParseStored(await readFileWithin(path, MAX_BYTES));
   if (!v.is(Envelope, json)) throw refuse("is not a privacy ledger, or is cut short");
   if (json.version !== VERSION) throw refuse(`is not a ledger of version ${VERSION}`);
   const { success, output } = v.safeParse(Content, json);
-  if (!success || json.digest !== hashOf(output)) throw refuse("is damaged");
+  if (!success || json.digest !== hashOfStored(output)) throw refuse("is damaged");
   return output;
 }
 
 /** Its error is no `InputError`, whose words would go to the server as a refusal. */
 async function writeAccount(path: string, account: Account): Promise<void> {
   const content = v.parse(Content, account);
-  const saved = { format: FORMAT, version: VERSION, digest: hashOf(content), ...content };
-  await writeFileAtomic(path, `${JSON.stringify(saved)}\n`, OWNER_ONLY).catch((cause: Error) => {
+  const saved = { format: FORMAT, version: VERSION, digest: hashOfStored(content), ...content };
+  await writeStored(path, saved, { mode: OWNER_ONLY }).catch((cause: Error) => {
     throw new Error(
       `the ledger cannot record a charge, so nothing more is sent (${cause.message}). ` +
         "Make it writable, and join again",
@@ -77,6 +82,7 @@ export async function openLedger(path: string, budget: Budget): Promise<Ledger &
     if (!await lock.tryLock(true)) {
       throw new InputError(`the ledger ${path} is in use by another run: wait for it, or stop it`);
     }
+    await removeLeftovers(target);
     const ledger = new Ledger(
       budget,
       await readAccount(target),

@@ -2,13 +2,15 @@ import * as v from "valibot";
 import { MODEL_VERSIONS, modelVersionFor } from "../compat/model_file.ts";
 import { InputError } from "../errors.ts";
 import type { Model } from "../learning/dataset.ts";
-import { readFileWithin, writeFileAtomic } from "../data/files.ts";
+import { readFileWithin } from "../data/files.ts";
 import { isNpy } from "../data/npy.ts";
 import { bounded, parametersIn, type Schema, SCHEMA_FIELDS, schemaFault } from "../data/schema.ts";
+import { MAX_MODEL_BYTES, modelOf, parseStored, writeStored } from "../data/stored_json.ts";
 import { decodeText } from "../data/table/encoding.ts";
 
 const FORMAT = "secure-weighted-aggregation model";
-const MAX_BYTES = 10e6;
+/** Beside the pieces of a large model. */
+const MAX_TEXT_BYTES = 10e6;
 
 /** A model, with all that is needed to score raw rows. */
 export interface SavedModel extends Schema {
@@ -23,7 +25,7 @@ const Content = v.pipe(
   v.object({
     ...SCHEMA_FIELDS,
     missing: v.optional(v.literal("mean")),
-    model: v.array(bounded),
+    model: modelOf(bounded),
   }),
   v.rawCheck(({ dataset, addIssue }) => {
     if (!dataset.typed) return;
@@ -44,25 +46,27 @@ export async function saveModel(path: string, saved: SavedModel): Promise<void> 
   const { learner = { name: "logistic" }, ...fields } = v.parse(Content, saved);
   const version = modelVersionFor(saved);
   const head = version === 1 ? { version } : { version, learner };
-  await writeFileAtomic(
-    path,
-    `${JSON.stringify({ format: FORMAT, ...head, ...fields }, null, 2)}\n`,
-  );
+  await writeStored(path, { format: FORMAT, ...head, ...fields }, { indent: 2 });
 }
 
 /** Reads and checks what {@link saveModel} wrote. */
 export async function loadModel(path: string): Promise<SavedModel> {
-  const bytes = await readFileWithin(path, MAX_BYTES);
+  const bytes = await readFileWithin(path, MAX_TEXT_BYTES + MAX_MODEL_BYTES);
   if (isNpy(bytes)) {
     throw new InputError(`${path} is a bare .npy vector, which only its own --trainer can use`);
   }
-  const text = decodeText(bytes, path, { encoding: "utf-8" });
+  let text = "";
+  function decode(head: Uint8Array): string {
+    if (head.length <= MAX_TEXT_BYTES) return text = decodeText(head, path, { encoding: "utf-8" });
+    throw new InputError(`${path}: larger than the limit of ${MAX_TEXT_BYTES / 1e6} MB`);
+  }
   const notAModel = (cause: string): InputError =>
     new InputError(`${path}: not a model saved by --out (${cause})`);
   let json: unknown;
   try {
-    json = JSON.parse(text);
+    json = parseStored(bytes, { decode });
   } catch (error) {
+    if (error instanceof InputError) throw error;
     throw notAModel(text.trim() === "" ? "it is empty" : `bad JSON: ${(error as Error).message}`);
   }
   if (!v.is(Envelope, json)) {
@@ -71,7 +75,7 @@ export async function loadModel(path: string): Promise<SavedModel> {
   if (!MODEL_VERSIONS.includes(json.version)) {
     throw new InputError(
       `${path}: a model of format version ${JSON.stringify(json.version)}, but this program ` +
-        `reads versions ${MODEL_VERSIONS.join(" and ")}; use the release that saved it`,
+        `reads versions 1 to ${MODEL_VERSIONS.at(-1)}; use the release that saved it`,
     );
   }
   return checked(json, path);

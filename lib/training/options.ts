@@ -53,7 +53,7 @@ export interface RunOptions
   readonly report?: string;
   /** Told what is about to run, once all input has been read and accepted. */
   onBegin?(beginning: RunBeginning): void;
-  /** Called whenever a user finishes an exchange. */
+  /** Called whenever a user finishes an exchange, and for each piece of a large model or update. */
   onProgress?(progress: RunProgress): void;
   /** Awaited after each round. */
   onRound?(round: ScoredRound): void | Promise<void>;
@@ -89,6 +89,8 @@ export interface ScoredRound extends RoundReport {
 export interface RunEnding {
   /** The columns, scaling and learner. */
   readonly schema: Schema;
+  /** How updates travelled. */
+  readonly carrier: NonNullable<Settings["carrier"]>;
   /** All finished rounds, those before a restart included. */
   readonly rounds: readonly RoundRecord[];
   /** In `train` with a budget, what holds for each row of each user. */

@@ -3,6 +3,7 @@
  *
  * @module
  */
+import { comparable, type KeptModel } from "../data/history.ts";
 import { categoryFlags, classesIn, type Schema } from "../data/schema.ts";
 import { counted } from "../data/table/messages.ts";
 import { InputError, RunError } from "../errors.ts";
@@ -14,7 +15,6 @@ import { givesEntropy } from "../protocol/measures.ts";
 import type { Settings } from "../protocol/settings.ts";
 import type { Log } from "./advice.ts";
 import { DEFAULTS, refuseOptions } from "./defaults.ts";
-import { keepableRounds } from "./learner.ts";
 import type { RunOptions } from "./options.ts";
 import type { ServerData } from "./samples.ts";
 
@@ -48,7 +48,7 @@ export function planFor(
     !run.isPrivate;
   const regimen = regimenFor(settings, options, converges, run);
   if (!converges) return { ...scheduledPlan(settings, options), regimen };
-  const { rounds = Math.min(DEFAULTS.mostRounds, keepableRounds(run.server.schema)) } = options;
+  const { rounds = DEFAULTS.mostRounds } = options;
   return { settings, regimen, converges, rounds, stops: options.rounds === undefined };
 }
 
@@ -102,14 +102,14 @@ export class Finish {
   }
 
   /** Users with a budget have spread it over all announced rounds, so with them none is left out. */
-  isReached(rounds: readonly { readonly model: Model }[], hasBudgets = false): boolean {
+  isReached(rounds: readonly KeptModel[], hasBudgets = false): boolean {
     if (rounds.length >= this.plan.rounds) return true;
     if (!this.plan.stops || hasBudgets || rounds.length < SETTLED.rounds) return false;
     return this.#convergence(rounds).state !== "moving";
   }
 
   /** Says how the run ended, and gives whether it converged. Throws if the model never moved. */
-  conclude(rounds: readonly { readonly model: Model }[], log: Log, isNoisy = false): boolean {
+  conclude(rounds: readonly KeptModel[], log: Log, isNoisy = false): boolean {
     const { state, change } = this.#convergence(rounds);
     const all = counted(rounds.length, "round");
     if (state === "never moved") {
@@ -133,8 +133,8 @@ export class Finish {
     return state === "converged";
   }
 
-  #convergence(rounds: readonly { readonly model: Model }[]): Convergence {
-    return convergenceOf(this.#first, rounds.map(({ model }) => model), this.plan.regimen);
+  #convergence(rounds: readonly KeptModel[]): Convergence {
+    return convergenceOf(...comparable(this.#first, rounds), this.plan.regimen);
   }
 
   #remedy(): string {

@@ -3,18 +3,21 @@
  *
  * @module
  */
+import type { CarrierName } from "../carrier/carrier.ts";
 import { ensureWritable, writeFileAtomic } from "../data/files.ts";
+import { addRound, type KeptModel } from "../data/history.ts";
 import { encodeNpy } from "../data/npy.ts";
 import { parametersIn, type Schema } from "../data/schema.ts";
 import { describeLabels } from "../data/table/labels.ts";
 import { counted, quote } from "../data/table/messages.ts";
 import { InputError } from "../errors.ts";
 import type { RoundReport } from "../federation/federation.ts";
-import type { Costs } from "../federation/meter.ts";
 import { learnerOf } from "../learning/built_in.ts";
 import type { Model } from "../learning/dataset.ts";
+import type { SavedRound } from "../network/checkpoint.ts";
 import type { Budget } from "../privacy/accountant.ts";
-import { type RoundSummary, summaryOf } from "../protocol/report.ts";
+import { summaryOf } from "../protocol/report.ts";
+import { MOST_PARAMETERS_BY_PAILLIER } from "../protocol/resolve.ts";
 import { sentForm, type Settings } from "../protocol/settings.ts";
 import {
   type Baselines,
@@ -92,7 +95,8 @@ const PAGE_INTERVAL_MS = 10_000;
 export class Recorder {
   readonly cautions: Cautions;
   readonly schema: Schema;
-  readonly rounds: RoundRecord[];
+  readonly rounds: (RoundRecord & KeptModel)[];
+  carrier: CarrierName = "paillier";
   readonly settings: Settings;
   converged?: boolean;
   /** The budget that every user has, if they do. */
@@ -103,7 +107,7 @@ export class Recorder {
   #benchmarkModel?: Model;
   #caveat: string | undefined = WEIGHTS_CAVEAT;
   readonly #losses: number[] = [];
-  #description: readonly string[] = [];
+  #users = 0;
   #hasRisen = false;
   #pageDue = performance.now() + PAGE_INTERVAL_MS;
 
@@ -114,20 +118,30 @@ export class Recorder {
     private readonly options: RunOptions,
     private readonly out: string | undefined,
     private readonly log: Log,
-    earlier: readonly (RoundSummary & { readonly costs?: Costs })[] = [],
+    earlier: readonly SavedRound[] = [],
   ) {
     this.settings = plan.settings;
     this.cautions = new Cautions(plan.settings, log);
     this.schema = server.schema;
-    this.rounds = earlier.map(({ users, model, costs = null }) => (
-      { users, model, metrics: this.#scoresOf(model)?.metrics ?? null, costs }
-    ));
+    this.rounds = earlier.map(({ costs = null, metrics, ...round }) => {
+      const scores = round.model && this.#scoresOf(round.model);
+      return { ...round, metrics: scores?.metrics ?? metrics ?? null, costs };
+    });
   }
 
-  begin(users: number, more: Pick<RunBeginning, "estimateMs" | "checkpoint">): void {
-    const { privacy, options: { trainer } } = this;
-    const description = this.#description = [
-      ...describeRun(this.server, this.plan, users),
+  /** The rounds as the caller gets them. */
+  get records(): RoundRecord[] {
+    return this.rounds.map(({ outline: _, ...record }) => record);
+  }
+
+  get #description(): string[] {
+    const { privacy, carrier, options: { trainer } } = this;
+    // For a small model Paillier goes without saying.
+    const isUsual = carrier === "paillier" &&
+      parametersIn(this.schema) <= MOST_PARAMETERS_BY_PAILLIER;
+    return [
+      ...describeRun(this.server, this.plan, this.#users),
+      ...isUsual ? [] : [`Updates travel by the ${carrier} carrier.`],
       ...privacy
         ? [
           `Each user spends a privacy budget of ${budgetInWords(privacy)}${
@@ -136,8 +150,12 @@ export class Recorder {
         ]
         : [],
     ];
+  }
+
+  begin(users: number, more: Pick<RunBeginning, "estimateMs" | "checkpoint">): void {
+    this.#users = users;
     this.options.onBegin?.({
-      description,
+      description: this.#description,
       rounds: this.plan.rounds,
       roundsDone: this.rounds.length,
       ...more,
@@ -152,7 +170,7 @@ export class Recorder {
     const scores = this.#scoresOf(model);
     const metrics = scores?.metrics ?? null;
     const { costs, trainers } = this.calls.settle(round.costs);
-    this.rounds.push({ users, model, metrics, costs, ...trainers && { trainers } });
+    addRound(this.rounds, { users, model, metrics, costs, ...trainers && { trainers } });
     const caveat = this.#caveat;
     this.#caveat = undefined;
     await this.options.onRound?.({ ...round, costs, metrics, scoreLine: scores?.line, caveat });
@@ -190,8 +208,17 @@ export class Recorder {
       saved.out = await this.#saveModel();
       saved.report = await this.#savePage({ failure });
     } finally {
-      const { schema, rounds, privacy, baselines, converged } = this;
-      this.options.onEnd?.({ schema, rounds, privacy, baselines, converged, failure, saved });
+      const { schema, carrier, records: rounds, privacy, baselines, converged } = this;
+      this.options.onEnd?.({
+        schema,
+        carrier,
+        rounds,
+        privacy,
+        baselines,
+        converged,
+        failure,
+        saved,
+      });
     }
   }
 
@@ -210,7 +237,7 @@ export class Recorder {
 
   async #saveModel(): Promise<string | undefined> {
     if (this.out === undefined || this.rounds.length === 0) return undefined;
-    await saveResult(this.out, this.schema, this.rounds.at(-1)!.model, this.options);
+    await saveResult(this.out, this.schema, this.rounds.at(-1)!.model!, this.options);
     return this.out;
   }
 

@@ -4,6 +4,9 @@
  * @module
  */
 import { dirname, join } from "node:path";
+import type { CarrierName } from "../carrier/carrier.ts";
+import { removeLeftovers } from "../data/files.ts";
+import { addRound, keepsAll } from "../data/history.ts";
 import { readmit } from "../federation/memory.ts";
 import { Abort, InputError, RunError } from "../errors.ts";
 import { summaryOf } from "../protocol/report.ts";
@@ -15,10 +18,12 @@ import {
   saveCheckpoint,
   type Ties,
   tiesIn,
+  uploadsPath,
 } from "../network/checkpoint.ts";
 import { Hub, type HubOptions, welcomeOf } from "../network/hub.ts";
 import { asReceived, briefOf, type Outcome } from "../network/messages.ts";
 import { type RemoteRound, RemoteServer, type RemoteServerOptions } from "../network/server.ts";
+import type { Scores } from "../report/training/mod.ts";
 import type { Finish, RunPlan } from "./plan.ts";
 
 export interface ResumableOptions extends RemoteServerOptions {
@@ -28,8 +33,10 @@ export interface ResumableOptions extends RemoteServerOptions {
   readonly readmit?: readonly string[];
   /** Where the run is kept, and what was there. */
   readonly checkpoint: { readonly path: string; readonly ties: Ties; readonly saved: Checkpoint };
-  onListening(url: string): void;
-  onRound(round: RemoteRound): Promise<void>;
+  /** `carrier` holds unless `onCarrier` is told another. */
+  onListening(url: string, carrier: CarrierName): void;
+  /** Gives the model's scores. */
+  onRound(round: RemoteRound): Promise<Scores | null>;
   /** Awaited before users are told that the run is over, with the cause if it failed. */
   onEnd(ending: { readonly failure?: string; readonly converged?: boolean }): Promise<void>;
 }
@@ -67,8 +74,11 @@ export async function findRun(
 export async function runResumably(options: ResumableOptions): Promise<void> {
   const { path, ties, saved: { rounds: earlier, ...memory } } = options.checkpoint;
   const rounds = [...earlier];
-  const save = (): Promise<void> =>
-    saveCheckpoint(path, ties, { ...server.federation.saved, rounds });
+  let roundsSaved = rounds.length;
+  async function save(): Promise<void> {
+    await saveCheckpoint(path, ties, { ...server.federation.saved, rounds });
+    roundsSaved = rounds.length;
+  }
   const { finish } = options;
   const schema = { ...options.schema, rounds: finish.plan.rounds };
   const server = await RemoteServer.open({
@@ -79,9 +89,18 @@ export async function runResumably(options: ResumableOptions): Promise<void> {
     model: rounds.at(-1)?.model ?? options.model,
     completedRounds: rounds.length,
     firstModel: options.model,
+    uploadFolder: uploadsPath(path),
     onSavedChange: save,
+    async onCarrier(carrier) {
+      await options.onCarrier?.(carrier);
+      // Users hold a restarted server to the carrier that they were first offered.
+      if (server.federation.saved.carrier !== undefined) await save();
+    },
   });
-  options.onListening(server.url);
+  options.onListening(server.url, server.federation.carrier);
+  await removeLeftovers(path);
+  const standing = (): string | false =>
+    roundsSaved > 0 && `The model of round ${roundsSaved} stands, and the same command resumes`;
 
   /** Users get the model even if the server cannot save its own copy. */
   async function end(failure?: string, converged?: boolean): Promise<string[]> {
@@ -96,12 +115,19 @@ export async function runResumably(options: ResumableOptions): Promise<void> {
     await server.gather();
     while (!finish.isReached(rounds, server.federation.hasBudgets)) {
       const round = await server.round({ acceptExposure: options.acceptExposure });
-      rounds.push({ ...summaryOf(round), costs: round.costs });
+      addRound(rounds, { ...summaryOf(round), costs: round.costs });
       await save();
-      await options.onRound(round);
+      const metrics = await options.onRound(round);
+      const isKept = keepsAll(round.model, rounds.length + 1);
+      if (metrics && !isKept) rounds.push({ ...rounds.pop()!, metrics });
     }
   } catch (error) {
-    if (!(error instanceof Abort)) throw error;
+    if (!(error instanceof Abort)) {
+      // As after a crash, users are told nothing, and wait for a restart. A full disk ends here.
+      await server.close();
+      if (error instanceof Error && standing()) error.message += `. ${standing()}`;
+      throw error;
+    }
     const { saved, paused } = server.federation;
     if (saved.banned?.length || saved.departures?.length || saved.exposed) await save();
     await end(error.message);
@@ -109,8 +135,7 @@ export async function runResumably(options: ResumableOptions): Promise<void> {
       error.code,
       [
         error.message,
-        rounds.length > 0 &&
-        `The model of round ${rounds.length} stands, and the same command resumes`,
+        standing(),
         paused.length > 0 &&
         `Users who left proofs unfinished are sitting out: --readmit ${paused.join()} lets them in`,
         saved.exposed &&
@@ -140,7 +165,7 @@ export async function runResumably(options: ResumableOptions): Promise<void> {
 
 /** Gives a run's outcome to each user who connects, until all of `names` have it. */
 export async function resend(
-  options: HubOptions & Pick<ResumableOptions, "waitMs" | "onListening">,
+  options: HubOptions & Pick<ResumableOptions, "waitMs"> & { onListening(url: string): void },
   outcome: Omit<Outcome, "kind">,
   names: readonly string[],
 ): Promise<void> {

@@ -251,17 +251,19 @@ async function runServer(options: ServerOptions, log: Log): Promise<Model> {
     finish: new Finish(plan, data, model),
     onProgress: (progress) =>
       options.onProgress?.({ ...progress, round: recorder.rounds.length + 1 }),
-    onListening(url) {
+    onListening(url, carrier) {
       hub.onListening(url);
+      recorder.carrier = carrier;
       if (earlier.length > 0) log(`resuming after round ${earlier.length}, from ${path}`);
       logKept(plan, usual, log);
       recorder.begin(roster.users.length, { checkpoint: path });
     },
-    onRound: (round) => recorder.add(round),
+    onCarrier: (carrier) => void (recorder.carrier = carrier),
+    onRound: (round) => recorder.add(round).then(() => recorder.rounds.at(-1)!.metrics),
     onEnd({ failure, converged }) {
       recorder.converged = converged;
       return recorder.finish(failure);
     },
   });
-  return recorder.rounds.at(-1)!.model;
+  return recorder.rounds.at(-1)!.model!;
 }

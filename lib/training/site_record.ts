@@ -6,6 +6,7 @@
  * @module
  */
 import { readFileWithin } from "../data/files.ts";
+import { keepsAll } from "../data/history.ts";
 import type { Schema } from "../data/schema.ts";
 import { parseGrid } from "../data/table/grid.ts";
 import { LIMITS, type TableSource } from "../data/table/mod.ts";
@@ -39,7 +40,7 @@ export async function openHeldOut(
 }
 
 interface Notes {
-  start?(): Model;
+  start?: Model;
   weight?: string;
   trainer?: Scores;
 }
@@ -53,8 +54,9 @@ export class SiteRecord {
   constructor(private readonly log: Log) {}
 
   /** A repeated round keeps its notes, as it is not trained again. */
-  enter({ round, model }: { readonly round: number; model(): Model }): void {
-    this.#notes.set(round, this.#current = { ...this.#notes.get(round), start: model });
+  enter({ round, model }: { readonly round: number; readonly model: Model }): void {
+    const start = keepsAll(model, this.#notes.size + 1) ? model : undefined;
+    this.#notes.set(round, this.#current = { ...this.#notes.get(round), start });
   }
 
   weigh(weight: string): void {
@@ -92,22 +94,13 @@ export class SiteRecord {
       readonly model: Model;
     },
   ): Required<Pick<SitePage, "comparison" | "curves">> {
-    // A round's model is seen as the start of the next.
-    const earlier = Array.from({ length: run.rounds - 1 }, (_, i) => this.#startOf(i + 2));
+    // A round's model is seen as the start of the next, unless this user missed that or it was large.
+    const earlier = Array.from({ length: run.rounds - 1 }, (_, i) => this.#notes.get(i + 2)?.start);
     const { comparison, alone } = compare(party, party.test, {
       ...run,
       models: [...earlier, run.model],
     });
     const models = { "Shared model": run.model, "This site alone": alone };
     return { comparison, curves: curvesOf(models, party.test, run.recipe) };
-  }
-
-  /** None for a round that this user missed, or refused for a malformed model. */
-  #startOf(round: number): Model | undefined {
-    try {
-      return this.#notes.get(round)?.start?.();
-    } catch {
-      return undefined;
-    }
   }
 }

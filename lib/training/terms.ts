@@ -17,6 +17,11 @@ const MEASURES: Record<string, string> = {
   "data-size": "the number of rows alone",
 };
 
+const CARRIERS = {
+  paillier: "each parameter is encrypted by itself; the bound and the scores are exact",
+  lattice: "for large models; the bound on an update is approximate, and scores are noisy",
+};
+
 /** The terms, then a warning for each way in which they are weaker than the defaults of `serve`. */
 export function termsInWords(
   { settings, rounds, maxAttempts, regimen }: Agreement,
@@ -24,6 +29,7 @@ export function termsInWords(
   isPrivate = false,
 ): string[] {
   const { protocol, measure, graph, keyBits, learner, steps, learningRate } = settings;
+  const { carrier = "paillier" } = settings;
   const [paper, { degree }] = [protocol === "paper", shapeOf(users, settings)];
   const sparse = degree < users - 1;
   const upload = measure === "cross-entropy" && (paper ? "every row" : "sums over your rows");
@@ -34,6 +40,7 @@ export function termsInWords(
     protocol: `${protocol}, with ${keyBits}-bit keys`,
     measure: `${measure}: weights follow ${MEASURES[measure] ?? "a rule of the server's own"}`,
     bounds: givesEntropy(settings) && bounds,
+    carrier: `${carrier}: ${CARRIERS[carrier]}`,
     "you send": isPrivate
       ? "with noise, your number of rows; with noise and encrypted, each round's model"
       : `your number of rows; encrypted, ${upload ? `${upload} and ` : ""}each round's model`,

@@ -10,6 +10,7 @@ import type { Budget } from "../privacy/accountant.ts";
 import { Ledger } from "../privacy/ledger.ts";
 import { demandGain, PrivateSite } from "../privacy/site.ts";
 import { demandAgreement, errorsAgainstReference } from "../protocol/check.ts";
+import { withCarrier } from "../protocol/resolve.ts";
 import { DEFAULT_SETTINGS, type Settings } from "../protocol/settings.ts";
 import { type Baselines, checkPage, type RoundRecord } from "../report/training/mod.ts";
 import { unevenClasses } from "../weighting/entropy/cautions.ts";
@@ -70,7 +71,9 @@ export interface TrainOptions extends RunOptions, BudgetOptions {
 
 /** The last round's model, which `predict`, `saveModel` and `init` take, and how it came about. */
 export interface TrainedModel extends SavedModel {
-  /** Every round's weights, model, scores and costs. */
+  /** How updates travelled. */
+  readonly carrier: NonNullable<Settings["carrier"]>;
+  /** Every round's weights, scores and costs, and its model unless that is large. */
   readonly rounds: readonly RoundRecord[];
   /** Whether the model had stopped changing. */
   readonly converged: boolean;
@@ -101,13 +104,15 @@ export interface TrainedModel extends SavedModel {
  */
 export function train(options: TrainOptions = {}): Promise<TrainedModel> {
   return advising(options, "settings", async (log, notices) => {
-    const { schema, rounds, privacy, baselines, converged = false } = await runTraining(
-      options,
-      log,
-    );
-    const saved = { ...schema, ...gapRule(options), model: rounds.at(-1)!.model };
+    const { schema, records: rounds, carrier, privacy, baselines, converged = false } =
+      await runTraining(
+        options,
+        log,
+      );
+    const saved = { ...schema, ...gapRule(options), model: rounds.at(-1)!.model! };
     return {
       ...saved,
+      carrier,
       rounds,
       converged,
       notices,
@@ -258,7 +263,11 @@ async function runTraining(options: TrainOptions, log: Log): Promise<Recorder> {
     data,
     privacy: fromTables && budget,
   }));
-  const settings = settingsFor(chosen, options, server);
+  const settings = withCarrier(
+    settingsFor(chosen, options, server),
+    parametersIn(server.schema),
+    users.length,
+  );
   noticeMeasure(chosen, settings, log);
   if (budget) demandGain(settings);
   const plan = planFor(settings, options, { server, users: users.length, isPrivate: !!budget });
@@ -271,6 +280,7 @@ async function runTraining(options: TrainOptions, log: Log): Promise<Recorder> {
   const estimateMs = setupMs + rounds * roundMs;
   const recorder = new Recorder(server, plan, options, out, log);
   recorder.privacy = budget;
+  recorder.carrier = settings.carrier ?? "paillier";
   recorder.calls = calls;
   log(describeBackend());
   recorder.begin(users.length, { estimateMs });

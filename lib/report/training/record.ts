@@ -12,8 +12,11 @@ export interface RoundRecord {
   readonly users: readonly (Omit<UserReport, "level" | "standing"> & {
     readonly level: number | null;
   })[];
-  /** The new global model. */
-  readonly model: Model;
+  /**
+   * The new global model. The last round has it. Earlier ones have it up to 100,000 parameters, and
+   * until there are 12 million numbers in all.
+   */
+  readonly model?: Model;
   /** Null where only an outside trainer could score the model. */
   readonly metrics: Scores | null;
   /** With Setup's, if it ran just before. Null for a round from a checkpoint that has none. */
