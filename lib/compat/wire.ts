@@ -74,6 +74,11 @@ export function hasLattice(userEdition: number): boolean {
   return userEdition > UNSTATED_EDITION;
 }
 
+/** An older user would take the heartbeat that warns of long work for a message out of turn. */
+export function takesWarningOfWork(userEdition: number): boolean {
+  return userEdition > UNSTATED_EDITION;
+}
+
 function refusalOf(reply: Uint8Array): Refusal | undefined {
   const frame = peekFrame(reply);
   try {

@@ -26,6 +26,7 @@ export interface Staging {
   /** Where simulated users play out one of several endings of a round, its number. */
   readonly branch?: number;
   readonly beforeBatch?: () => Promise<void>;
+  readonly beforeWork?: () => void | Promise<void>;
 }
 
 /** Carries out what the server directs, on a host. */
@@ -50,6 +51,7 @@ export class Conductor {
     let step: Step = "Setup";
     let outcomes: Outcome[] = [];
     for (;;) {
+      await staging.beforeWork?.();
       const clock = new Stopwatch();
       const next = await resume<Batch, Result>(directing, outcomes, clock);
       meter.chargeServer(step, clock.ms);

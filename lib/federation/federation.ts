@@ -52,6 +52,12 @@ export interface RoundOptions {
   readonly acceptExposure?: boolean;
 }
 
+interface RemoteRoundOptions extends RoundOptions {
+  readonly unsignedBrief?: boolean;
+  /** Awaited before each stretch that the server works through alone, on this thread. */
+  readonly beforeWork?: Staging["beforeWork"];
+}
+
 /** What a round gave, and what it cost. */
 export interface RoundReport extends RoundResult {
   /** Time and bytes, by step. */
@@ -237,7 +243,7 @@ export class Federation {
 
   /** Runs one round and moves the model on. Rejects with `Abort`, and keeps the model, if it cannot. */
   async round(
-    options: RoundOptions & { readonly unsignedBrief?: boolean } = {},
+    options: RemoteRoundOptions = {},
   ): Promise<RoundReport> {
     const [admission, { terms, registrations, exposure, round, brief }] = [
       this.#admission,
@@ -273,7 +279,7 @@ export class Federation {
       const closed = await this.direct(
         (server, random) => runRound(roll, { ...server, ...thisRound }, selected, random),
         meter,
-        { dropouts, beforeBatch },
+        { dropouts, beforeBatch, beforeWork: options.beforeWork },
       );
       exposure.end();
       this.#pace = undefined;

@@ -24,6 +24,8 @@ import { type Roster, rosterDigest } from "./roster.ts";
 const RETRY_PAUSE_MS = { first: 100, longest: 2000 };
 /** A server that sends heartbeats and nothing else does not hold a user for ever. */
 const MAX_IDLE_MS = 24 * 3600_000;
+/** How long a server may be silent once it has warned of long work. */
+const MAX_BUSY_MS = 3600_000;
 const ACKNOWLEDGEMENT = new Uint8Array(0);
 
 /** Answers the protocol's requests on one connection. */
@@ -155,12 +157,12 @@ async function nextMessage(
   ms: number,
 ): Promise<ServerMessage> {
   const { connection } = channel;
-  const watch = (): () => void =>
-    startDeadline(ms, () => connection.close(`the server was silent for ${ms / 1000} s`));
-  let cancel = watch();
-  channel.onSignOfLife = () => {
+  const watch = (most: number): () => void =>
+    startDeadline(most, () => connection.close(`the server was silent for ${most / 1000} s`));
+  let cancel = watch(ms);
+  channel.onSignOfLife = (isBusy) => {
     cancel();
-    cancel = watch();
+    cancel = watch(isBusy ? Math.max(ms, MAX_BUSY_MS) : ms);
   };
   try {
     const limit = MAX_MESSAGE_BYTES + ENVELOPE_BYTES.request;

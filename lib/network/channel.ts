@@ -1,13 +1,16 @@
 import { hkdfSync } from "node:crypto";
 import { AEAD_KEY_BYTES, open, seal, TAG_BYTES } from "../crypto/aead.ts";
 import { demand } from "../errors.ts";
-import { concatBytes, fromBytes, toBytes } from "../math/bytes.ts";
+import { concatBytes, equalBytes, fromBytes, toBytes } from "../math/bytes.ts";
 import { type Connection, MAX_FRAME_BYTES } from "./connection.ts";
 import { startDeadline } from "./deadline.ts";
 import type { SessionKeys } from "./noise.ts";
 
 const LENGTH_BYTES = 4;
 const CHUNK_BYTES = MAX_FRAME_BYTES - TAG_BYTES - LENGTH_BYTES;
+
+/** A heartbeat that warns of long work, in which there will be no others. */
+const BUSY = Uint8Array.of(1);
 
 /** However its frames flow, a turn may last no more than this many time-outs. */
 export const MOST_TIMEOUTS = 20;
@@ -35,7 +38,7 @@ interface Inbox {
  * Authenticated, encrypted messages, in strict turns.
  *
  * Each frame seals the number of bytes that its message still lacks, then as many of them as fit.
- * An empty plaintext is a heartbeat. A frame that is altered, repeated, dropped, reordered or
+ * An empty plaintext, or {@link BUSY}, is a heartbeat. A frame that is altered, repeated, dropped, reordered or
  * reflected fails under the next counter, and ends the connection.
  *
  * Buffers on the way can swallow a long message at once, and so hide from its sender that it is still
@@ -43,7 +46,7 @@ interface Inbox {
  */
 export class Channel {
   /** Called for each authentic frame, heartbeats included. */
-  onSignOfLife: (() => void) | undefined;
+  onSignOfLife: ((isBusy: boolean) => void) | undefined;
   givesReceipts = false;
   /** Called when a message, in either direction, has come a frame further. */
   #onHeadway: (() => void) | undefined;
@@ -101,8 +104,8 @@ export class Channel {
   }
 
   /** Shows that this side is alive. Heartbeats do not pile up before a peer that is not reading. */
-  heartbeat(): void {
-    if (this.connection.drained) this.#emit(new Uint8Array(0)).catch(() => {});
+  heartbeat(isBusy = false): void {
+    if (this.connection.drained) this.#emit(isBusy ? BUSY : new Uint8Array(0)).catch(() => {});
   }
 
   #emit(plaintext: Uint8Array): Promise<void> {
@@ -112,9 +115,11 @@ export class Channel {
   #take(frame: Uint8Array): void {
     const plaintext = open(this.#receiving.key, this.#receiving.counter++, frame);
     demand(plaintext, "a frame was altered, replayed or out of order");
-    this.onSignOfLife?.();
-    if (plaintext.length > 0 || this.#receiptsDue-- > 0) this.#onHeadway?.();
-    if (plaintext.length === 0) return;
+    const isBusy = equalBytes(plaintext, BUSY);
+    const isHeartbeat = isBusy || plaintext.length === 0;
+    this.onSignOfLife?.(isBusy);
+    if (!isHeartbeat || this.#receiptsDue-- > 0) this.#onHeadway?.();
+    if (isHeartbeat) return;
 
     const inbox = this.#inbox;
     demand(inbox, "a message came out of turn");

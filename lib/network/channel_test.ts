@@ -2,8 +2,9 @@ import assert from "node:assert/strict";
 import { EventEmitter } from "node:events";
 import * as fc from "fast-check";
 import { seededRandom } from "../math/random.ts";
-import { Channel, framedBytes } from "./channel.ts";
+import { Channel, framedBytes, MOST_TIMEOUTS } from "./channel.ts";
 import { Connection, MAX_FRAME_BYTES } from "./connection.ts";
+import { StoppedClock } from "./testdata/clock.ts";
 
 /** A channel on a socket that keeps what is sent, and takes frames from the test. */
 function endpoint(sending: number, receiving: number) {
@@ -84,4 +85,34 @@ Deno.test("an unsolicited message is not kept, while a heartbeat passes", async 
   await sender.channel.send(Uint8Array.of(1));
   receiver.feed(sender.sent);
   await assert.rejects(receiver.channel.receive(1), /out of turn/);
+});
+
+Deno.test("frames and receipts renew a deadline, for a time, and further heartbeats do not", async () => {
+  using clock = new StoppedClock();
+  const ofFrames = (count: number) => new Uint8Array(65_515 * count);
+  /** After a request, the peer's frames come one a second. Gives when and why the line ended. */
+  async function turn(request: Uint8Array, act: (peer: Channel) => unknown) {
+    const [here, peer] = [endpoint(2, 1), endpoint(1, 2)];
+    const ended = here.channel
+      .whileFlowing(2000, "stalled", () => here.channel.exchange(request, Infinity))
+      .then(() => "answered", ({ message }) => message);
+    await act(peer.channel);
+    await new Promise((resolve) => setTimeout(resolve));
+    let seconds = 0;
+    for (const frame of peer.sent) {
+      if (here.channel.connection.ended.aborted) break;
+      clock.step();
+      seconds++;
+      here.feed([frame]);
+    }
+    return [await ended, seconds];
+  }
+  const beats = (peer: Channel) => Array.from({ length: 99 }, (_, i) => peer.heartbeat(i % 2 > 0));
+  assert.deepEqual(await turn(ofFrames(1), (peer) => peer.send(ofFrames(9))), ["answered", 9]);
+  assert.deepEqual(await turn(ofFrames(1), beats), ["stalled", 3]);
+  assert.deepEqual(await turn(ofFrames(6), beats), ["stalled", 5 + 3]);
+  assert.deepEqual(
+    await turn(ofFrames(1), (peer) => peer.send(ofFrames(99))),
+    ["one message took over 40 s", 2 * MOST_TIMEOUTS + 1],
+  );
 });

@@ -1,4 +1,5 @@
-import { type Acknowledgement, WIRE_EDITION } from "../compat/wire.ts";
+import { setTimeout as sleep } from "node:timers/promises";
+import { type Acknowledgement, takesWarningOfWork, WIRE_EDITION } from "../compat/wire.ts";
 import { isLarge, MOST_PLAIN_PARAMETERS } from "../data/large_model.ts";
 import { parametersIn } from "../data/schema.ts";
 import { Dropout } from "../errors.ts";
@@ -48,6 +49,7 @@ export class Hub {
   #listener!: Listener;
   #heartbeat?: ReturnType<typeof setInterval>;
   #onArrival?: () => void;
+  #isBusy = false;
   #closed = false;
 
   private constructor(options: HubOptions) {
@@ -66,8 +68,7 @@ export class Hub {
       onRefused: (address, reason) =>
         options.log(`refused a connection from ${address}: ${reason}`),
     });
-    const beat = (): void => hub.#sessions.forEach(({ channel }) => channel.heartbeat());
-    hub.#heartbeat = setInterval(beat, HEARTBEAT_MS);
+    hub.#heartbeat = setInterval(() => hub.#beat(), HEARTBEAT_MS);
     return hub;
   }
 
@@ -82,6 +83,7 @@ export class Hub {
 
   /** Waits until `enough` holds, for at most `ms`. */
   waitUntil(enough: () => boolean, ms: number): Promise<void> {
+    this.#isBusy = false;
     return new Promise((resolve) => {
       const cancel = startDeadline(ms, resolve);
       this.#onArrival = () => {
@@ -109,7 +111,16 @@ export class Hub {
 
   /** Carries a request to an enlisted user. Rejects with a `Dropout` if no reply comes. */
   ask(name: string, request: Uint8Array): Promise<TimedReply> {
+    this.#isBusy = false;
     return this.#enlisted.get(name)?.ask(request) ?? Promise.reject(new Dropout("not connected"));
+  }
+
+  /** Until the next request or wait, this thread may compute for too long to send heartbeats. */
+  async warnOfWork(): Promise<void> {
+    this.#isBusy = true;
+    this.#beat();
+    // The sockets get a turn. To wait for them would let a user who does not read stop the server.
+    await sleep(1);
   }
 
   /** Tells every connected user the outcome, if there is one, and hangs up. Gives who heard it. */
@@ -129,6 +140,12 @@ export class Hub {
     const heard = await this.dismiss(outcome);
     clearInterval(this.#heartbeat);
     return heard;
+  }
+
+  #beat(): void {
+    for (const { channel, stated } of this.#sessions.values()) {
+      channel.heartbeat(this.#isBusy && takesWarningOfWork(stated.edition));
+    }
   }
 
   async #admit(connection: Connection): Promise<void> {

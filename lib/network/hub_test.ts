@@ -160,3 +160,27 @@ Deno.test("a port in use is bad input", async () => {
   const port = Number(new URL(run.hub.url).port);
   await assert.rejects(start({ port }), { name: "InputError", message: /port is in use/ });
 });
+
+Deno.test("a user outwaits its timeout once the server has warned of long work", async () => {
+  using clock = new StoppedClock();
+  await using run = await start();
+  const [heard, log] = [Promise.withResolvers<void>(), new Log()];
+  let silent = false;
+  const down = (frame: Uint8Array) => {
+    if (silent) return [];
+    if (frame.length === 17) heard.resolve();
+    return [frame];
+  };
+  await using line = await relay(run.hub.url, { down });
+  run.join("ada", { url: line.url, timeoutMs: 10_000, log: log.add });
+  await run.log.seen(/ada joined/);
+  await run.hub.warnOfWork();
+  await heard.promise;
+  await new Promise((resolve) => setTimeout(resolve, 200));
+  silent = true;
+  for (let second = 0; second < 60; second++) clock.step();
+  silent = false;
+  await run.answers("ada");
+  assert.doesNotMatch(log.lines.join(), /silent/);
+  await run.hub.close(outcome);
+});

@@ -115,7 +115,11 @@ export class RemoteServer {
       );
     }
     const unsignedBrief = ready.some((name) => older.includes(name));
-    const report = await this.federation.round({ ...options, select, unsignedBrief });
+    // To train or score a large model may take minutes. The last warning lasts beyond the round.
+    const beforeWork = this.federation.carrier === "lattice"
+      ? () => this.#hub.warnOfWork()
+      : undefined;
+    const report = await this.federation.round({ ...options, select, unsignedBrief, beforeWork });
     const costs = this.#meter.complete({
       ...this.#first && this.federation.setupCosts,
       ...report.costs,
