@@ -11,7 +11,11 @@ import {
   runCommand,
   text,
 } from "./support/mod.ts";
-import { FORMAT_OPTIONS, SAVED_MISSING_OPTION } from "./support/table_options.ts";
+import {
+  FORMAT_OPTIONS,
+  MISSING_VALUES_OPTION,
+  SAVED_MISSING_OPTION,
+} from "./support/table_options.ts";
 
 /**
  * Text for a CSV cell. A lone sign or a signed number is no formula, and stays as it was written.
@@ -39,6 +43,7 @@ export function main(): Promise<never> {
       probabilities: flag("add the probability of every class"),
       json: flag("print a JSON list instead of CSV"),
       missing: SAVED_MISSING_OPTION,
+      missingValues: MISSING_VALUES_OPTION,
       ...FORMAT_OPTIONS,
     },
     maxPositionals: 1,

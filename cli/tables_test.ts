@@ -16,8 +16,10 @@ const noise = (i: number) => Math.round(100 * Math.sin(i * i));
 /** For each line of an error, the flags that it offers, each as the words that a shell would pass. */
 function advice(message: string): string[][][] {
   return message.split("\n").map((line) =>
-    [...(line.split(" pass ")[1] ?? "").matchAll(/(--[a-z-]+) (?:'([^']*)'|(\S+))/g)]
-      .map(([, flag, quoted, bare]) => [flag, quoted ?? bare])
+    (line.split(" pass ")[1] ?? "").split(/ or (?=--)/).map((choice) =>
+      [...choice.matchAll(/(--[a-z-]+) (?:'([^']*)'|(\S+))/g)]
+        .flatMap(([, flag, quoted, bare]) => [flag, quoted ?? bare])
+    ).filter((words) => words.length > 0)
   ).filter((flags) => flags.length > 0);
 }
 
@@ -50,7 +52,7 @@ Deno.test("every flag that an error offers works", async () => {
     ["a,b,y\n1,2,0\n3,,1\n5,7,1", "a,b,y\n1,,0\n3,,1"],
     ["a,b,y\n1,,0\n3,,1"],
     ['a,"b, in kg",y\n1,2,0\n3,four,1\n5,7,1'],
-    ["a,b,y\n1,2%,0\n3,4%,1"],
+    ["a,b,y\n1,2%,0\n3,4,1\n5,6,0"],
     ["a,b,y\n1,2,no loan\n3,4,late\n5,7,paid"],
     ["a;b;y\n1;2.345;0\n3;4.567;1"],
     ["a,y\nAnn,0\nBo,1\nCy,1"],
@@ -92,7 +94,10 @@ Deno.test("predict advises only what it offers, and one class in all is refused"
     "m.json": JSON.stringify(model),
     "new.csv": "a\nx\nz\n",
   });
-  assert.match((await here.task("predict --model m.json new.csv")).stderr, /; correct it\n$/);
+  assert.match(
+    (await here.task("predict --model m.json new.csv")).stderr,
+    /; correct it, or pass --missing-values a=x,a=z with --missing mean\n$/,
+  );
   const { code, stderr } = await here.task(TRAIN);
   assert.equal(code, 2);
   assert.match(stderr, /error: every row to train on has the label "yes"/);

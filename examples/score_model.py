@@ -34,13 +34,23 @@ def key_of(cell: str) -> str | float:
 def one_hot(cell: str, categories: list[str]) -> list[float]:
     """A feature for each category, then for "other", then for "missing"."""
     keys = [key_of(category) for category in categories]
-    if key_of(cell) in keys:
+    if cell in categories:
+        place = categories.index(cell)
+    elif keys.count(key_of(cell)) == 1:
         place = keys.index(key_of(cell))
+    elif re.sub(r"\.0*$", "", cell) in categories and key_of(cell) in keys:
+        place = categories.index(cell.partition(".")[0])  # 1.0 is 1, and not 01.
     else:
         # Among words, "none" is a value like any other.
         is_missing = MISSING.fullmatch(cell) and cell.lower() not in ("none", "nil")
         place = len(keys) + (1 if is_missing else 0)
     return [float(j == place) for j in range(len(keys) + 2)]
+
+
+def is_marker(saved: Saved, name: str, cell: str) -> bool:
+    """Whether the model names this cell as a missing value, in any column or as NAME=VALUE."""
+    markers = saved.get("missingValues", [])
+    return any(key_of(marker.removeprefix(f"{name}=")) == key_of(cell) for marker in markers)
 
 
 def features_of(saved: Saved, row: dict[str, str]) -> list[float]:
@@ -51,10 +61,12 @@ def features_of(saved: Saved, row: dict[str, str]) -> list[float]:
         if row.get(column["name"]) is None:
             raise ValueError(f"there is no cell for {column['name']!r}")
         cell = row[column["name"]].strip()
+        if is_marker(saved, column["name"], cell):
+            cell = ""
         if "categories" in column:
             raw += one_hot(cell, column["categories"])
         elif not MISSING.fullmatch(cell):
-            raw.append(float(cell))
+            raw.append(float(cell.replace(column.get("unit", ""), "")))
         elif saved.get("missing") == "mean":
             raw.append(means[len(raw)])
         else:
@@ -91,8 +103,10 @@ def score(saved: Saved, row: dict[str, str]) -> dict[str, Any]:
 def main(model_path: str, table_path: str) -> None:
     with open(model_path, encoding="utf-8-sig") as file:
         saved = json.load(file)
-    if saved.get("version") not in (1, 2):
-        raise ValueError(f"{model_path} is not a model file of version 1 or 2")
+    if saved.get("version") not in (1, 2, 3):
+        raise ValueError(f"{model_path} is not a model file of version 1 to 3")
+    if not all(isinstance(parameter, (int, float)) for parameter in saved["model"]):
+        raise ValueError(f"{model_path} holds a large model in pieces: use `swa predict`")
     with open(table_path, encoding="utf-8-sig", newline="") as file:
         for row in csv.DictReader(file):
             print(json.dumps(score(saved, row)))

@@ -48,4 +48,17 @@ Deno.test("Python scores every learner's file as predict does, and stops at the 
   }
   assert.match((await python(SCHEMA)).stderr, /'age' has a gap/);
   await assert.rejects(predict({ model, data }), /missing value/);
+
+  Deno.writeTextFileSync(data, "age,plan\n31 years,01\n-999,1\n45,1.0\n50,x\n");
+  const { stdout } = await python({
+    ...SCHEMA,
+    features: SCHEMA.features.with(1, "plan=01"),
+    columns: [{ name: "plan", categories: ["1", "01"] }, { name: "age", unit: "years" }],
+    missing: "mean",
+    missingValues: ["-999", "plan=x"],
+  });
+  const theirs = stdout.trim().split("\n").map((line) => JSON.parse(line).probabilities[1]);
+  (await predict({ model, data })).forEach(({ probability }, i) =>
+    assert.ok(Math.abs(probability - theirs[i]) < 1e-10, `version 3, row ${i}`)
+  );
 });

@@ -37,7 +37,7 @@ function columns(help: string): Option<string[]> {
 
 const categories: Option<{ name: string; categories: string[] }[]> = {
   placeholder: "COLUMN=VALUE,...",
-  help: "a column's categories, in place of the benchmark's; once for each column",
+  help: "a column's categories, in place of the benchmark's; repeat it for more columns or values",
   fallback: [],
   repeatable: true,
   parse: (text, flag) => {
@@ -62,6 +62,14 @@ export const MISSING_OPTION = choice(
   "on a missing number: stop, drop the row, or use the benchmark's mean (default: error)",
 );
 
+export const MISSING_VALUES_OPTION: Option<string[]> = {
+  ...list(
+    "VALUE,...",
+    "further values that mean missing, such as -999; age=99 for one column alone",
+  ),
+  parse: items,
+};
+
 export const SAVED_MISSING_OPTION = {
   ...MISSING_OPTION,
   help: MISSING_OPTION.help.replace("error)", "mean if the model was trained so, else error)"),
@@ -75,6 +83,7 @@ export const USER_TABLE_OPTIONS = {
   ignore: columns("columns to leave out"),
   keep: columns("columns to use although they are named like an ID"),
   missing: MISSING_OPTION,
+  missingValues: MISSING_VALUES_OPTION,
   ...FORMAT_OPTIONS,
 };
 
@@ -82,6 +91,10 @@ export const USER_TABLE_OPTIONS = {
 export const TABLE_OPTIONS = {
   categorical: columns("columns of codes to read as categories, not as numbers"),
   categories,
+  classes: {
+    ...list("VALUE,...", "all classes of the label, in place of the benchmark's"),
+    parse: items,
+  },
   ...USER_TABLE_OPTIONS,
 };
 

@@ -19,7 +19,7 @@ import type { Schema } from "../data/schema.ts";
 import { isUsual } from "../data/table/labels.ts";
 import type { Refusal, RefusalCode } from "../errors.ts";
 import { encodeFrame, encodeRefusal, peekFrame, refusalIn } from "../wire/frame.ts";
-import { versionOneSchema } from "./schema.ts";
+import { isBeyondVersionTwo, versionOneSchema } from "./schema.ts";
 
 /** The edition of the wire that this release speaks. It works with parties of every earlier one. */
 export const WIRE_EDITION = 3;
@@ -29,6 +29,7 @@ export const UNSTATED_EDITION = 2;
 /**
  * A user of edition 1 ignores fields that it does not know. Where that would change its samples, the
  * schema travels in a field of its own, and that user is asked for this column, which no file has.
+ * A user of edition 2 is stopped in the same way, by a further field.
  */
 const STOPPER: Schema = {
   features: ["(this server's tables need a newer version of join)"],
@@ -38,6 +39,7 @@ const STOPPER: Schema = {
 
 /** The fields of a welcome that carry `schema`, such that no user misreads it. */
 export function schemaAsSent(schema: Schema): object {
+  if (isBeyondVersionTwo(schema)) return { ...STOPPER, schema3: schema };
   const plain = versionOneSchema(schema);
   if (plain === undefined) return { ...STOPPER, schema };
   const { labels, positive } = schema;

@@ -18,6 +18,8 @@ export interface SourceColumn {
   readonly name: string;
   /** Absent for numbers. Each gives a 0/1 feature, and so do "other" and "missing" after them. */
   readonly categories?: readonly string[];
+  /** What its numbers are written with, such as `%`, `$` or `kg`. */
+  readonly unit?: string;
 }
 
 /** How a label's cells become numbers. Values are spelled as in the benchmark. */
@@ -34,7 +36,12 @@ export type LabelCoding =
 /** A label that is not binary: one of these classes, by its position; or a standardised number. */
 export type Target =
   | { readonly task: "multiclass"; readonly classes: readonly string[] }
-  | { readonly task: "regression"; readonly mean: number; readonly deviation: number };
+  | {
+    readonly task: "regression";
+    readonly mean: number;
+    readonly deviation: number;
+    readonly unit?: string;
+  };
 
 /** How to turn a file's rows into samples. A field that would say nothing new is absent. */
 export interface Schema {
@@ -50,6 +57,8 @@ export interface Schema {
   readonly columns?: readonly SourceColumn[];
   /** Columns that a file may have, and that are not read. */
   readonly leftOut?: readonly string[];
+  /** Further values that mean "missing": in any column, or as `COLUMN=VALUE` in one. */
+  readonly missingValues?: readonly string[];
   /** By default `positive` is 1, and without it the labels are 0 and 1. */
   readonly labels?: LabelCoding;
   /** Takes the place of `labels` where the task is not binary. */
@@ -100,6 +109,7 @@ const list = <S extends v.GenericSchema>(item: S): v.GenericSchema<
   readonly v.InferOutput<S>[]
 > => v.array(item);
 const texts = list(v.string());
+const unit = v.optional(v.pipe(v.string(), v.maxLength(20)));
 
 /** The bound keeps a logit finite. */
 export const bounded = v.pipe(v.number(), v.minValue(-1e200), v.maxValue(1e200));
@@ -114,8 +124,11 @@ export const SCHEMA_FIELDS = {
     deviations: list(v.pipe(bounded, v.gtValue(0, "it is not positive"))),
   }),
   // Strict, because a field that a later version adds here would change what the numbers mean.
-  columns: v.optional(list(v.strictObject({ name: v.string(), categories: v.optional(texts) }))),
+  columns: v.optional(
+    list(v.strictObject({ name: v.string(), categories: v.optional(texts), unit })),
+  ),
   leftOut: v.optional(texts),
+  missingValues: v.optional(texts),
   labels: v.optional(v.variant("kind", [
     v.strictObject({
       kind: v.literal("two-values"),
@@ -134,6 +147,7 @@ export const SCHEMA_FIELDS = {
       task: v.literal("regression"),
       mean: bounded,
       deviation: v.pipe(bounded, v.gtValue(0, "it is not positive")),
+      unit,
     }),
   ])),
   learner: v.optional(DescriptionSchema),

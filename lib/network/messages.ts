@@ -50,17 +50,20 @@ const GREETING = {
   })),
 };
 const SCHEMA = { ...SCHEMA_FIELDS, label: v.string() };
+const WHOLE = v.optional(v.strictObject(SCHEMA));
 
 const Welcome = v.pipe(
-  v.object({ ...GREETING, ...SCHEMA, schema: v.optional(v.strictObject(SCHEMA)) }),
-  v.transform(({ kind, rosterDigest, rounds, edition, rowLength, regimen, schema, ...plain }) => ({
+  v.object({ ...GREETING, ...SCHEMA, schema: WHOLE, schema3: WHOLE }),
+  v.transform((
+    { kind, rosterDigest, rounds, edition, rowLength, regimen, schema, schema3, ...plain },
+  ) => ({
     kind,
     rosterDigest,
     ...rounds !== undefined && { rounds },
     ...edition !== undefined && { edition },
     ...rowLength !== undefined && { rowLength },
     ...regimen && { regimen },
-    ...schema ?? plain,
+    ...schema3 ?? schema ?? plain,
   })),
   v.check((welcome) => schemaFault(welcome) === undefined),
   v.check((welcome) => {

@@ -11,7 +11,9 @@ import { scoresOf } from "./scores.ts";
 
 /** A model, labelled tables, and how they are written. */
 export interface EvaluateOptions
-  extends LogOptions, Omit<TableOptions, "categorical" | "categories" | "offered" | "onNotice"> {
+  extends
+    LogOptions,
+    Omit<TableOptions, "categorical" | "categories" | "classes" | "offered" | "onNotice"> {
   /** A model, or its file. */
   readonly model: string | SavedModel;
   /** Each needs the model's columns and the label. */

@@ -35,7 +35,7 @@ export interface JoinOptions
     LogOptions,
     TrainerOptions,
     BudgetOptions,
-    Omit<TableOptions, "categorical" | "categories" | "offered" | "onNotice"> {
+    Omit<TableOptions, "categorical" | "categories" | "classes" | "offered" | "onNotice"> {
   /** The server's address, as in `ws://192.0.2.1:9000`. */
   readonly url: string;
   /** This user's table, which needs the columns of the server's benchmark; or a trainer's path. */

@@ -16,7 +16,14 @@ import type { Log } from "./advice.ts";
 import { DEFAULTS, refuseOptions } from "./defaults.ts";
 import { modelFrom, type SavedModel } from "./model_file.ts";
 import type { RunOptions } from "./options.ts";
-import { BENCHMARK_OPTIONS, type ReadOptions, type ServerData, tableOptions } from "./samples.ts";
+import {
+  BENCHMARK_OPTIONS,
+  readingBy,
+  type ReadOptions,
+  SCHEMA_OPTIONS,
+  type ServerData,
+  tableOptions,
+} from "./samples.ts";
 
 /** The learner that each task gets by default. A network can do any of them. */
 const USUAL = { binary: "logistic", multiclass: "softmax", regression: "linear" } as const;
@@ -102,7 +109,7 @@ export async function startOf(
 
   refuseOptions(
     options,
-    ["categorical", "categories"],
+    SCHEMA_OPTIONS,
     "with --init, whose model fixes the columns",
   );
   const { model, learner, label = options.label, ...rest } = await modelFrom(
@@ -120,7 +127,7 @@ export async function startOf(
   }
   return {
     model,
-    reading: { ...reading, schema: { ...rest, label, ...name !== "logistic" && { learner } } },
+    reading: readingBy({ ...rest, label, ...name !== "logistic" && { learner } }, reading),
   };
 }
 

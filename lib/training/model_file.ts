@@ -7,6 +7,8 @@ import { isNpy } from "../data/npy.ts";
 import { bounded, parametersIn, type Schema, SCHEMA_FIELDS, schemaFault } from "../data/schema.ts";
 import { MAX_MODEL_BYTES, modelOf, parseStored, writeStored } from "../data/stored_json.ts";
 import { decodeText } from "../data/table/encoding.ts";
+import { markersOf } from "../data/table/markers.ts";
+import type { TableOptions } from "../data/table/types.ts";
 
 const FORMAT = "secure-weighted-aggregation model";
 /** Beside the pieces of a large model. */
@@ -93,8 +95,11 @@ export async function modelFrom(source: string | SavedModel): Promise<SavedModel
 }
 
 /** What a model keeps of the way in which its tables were read. */
-export function gapRule({ missing }: { readonly missing?: string }): Pick<SavedModel, "missing"> {
-  return missing === "mean" ? { missing } : {};
+export function gapRule(
+  schema: Schema,
+  reading: Pick<TableOptions, "missing" | "missingValues">,
+): Pick<SavedModel, "missing" | "missingValues"> {
+  return { ...reading.missing === "mean" && { missing: "mean" }, ...markersOf(schema, reading) };
 }
 
 function checked(content: unknown, source: string): SavedModel {

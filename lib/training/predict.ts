@@ -10,10 +10,12 @@ import { type SavedModel, savedModelFrom } from "./model_file.ts";
 import { FORMAT_OPTIONS, nameOf, standardise, tableOptions } from "./samples.ts";
 
 /** A model, a table, and how the table is written. */
-export interface PredictOptions
-  extends
-    LogOptions,
-    Pick<TableOptions, "missing" | "decimal" | "separator" | "encoding" | "sheet" | "headerRow"> {
+export interface PredictOptions extends
+  LogOptions,
+  Pick<
+    TableOptions,
+    "missing" | "missingValues" | "decimal" | "separator" | "encoding" | "sheet" | "headerRow"
+  > {
   /** A model, or its file. */
   readonly model: string | SavedModel;
   /** The rows to score. Columns are matched by name, and a label column is not needed. */

@@ -61,11 +61,11 @@ export function saveResult(
   path: string,
   schema: Schema,
   model: Model,
-  reading: Pick<RunOptions, "missing">,
+  reading: Pick<RunOptions, "missing" | "missingValues">,
 ): Promise<void> {
   return isOutside(schema)
     ? writeFileAtomic(path, encodeNpy(model))
-    : saveModel(path, { ...schema, ...gapRule(reading), model });
+    : saveModel(path, { ...schema, ...gapRule(schema, reading), model });
 }
 
 /** Logs the warnings that concern the cross-entropy measure: under it alone, each kind once. */

@@ -1,5 +1,7 @@
 import { CLIP, scaleInPlace } from "../data/scaling.ts";
-import { columnsOf, featureNames } from "../data/schema.ts";
+import { codingOf, columnsOf, featureNames } from "../data/schema.ts";
+import { describeLabels, reversingFlag } from "../data/table/labels.ts";
+import { markersOf } from "../data/table/markers.ts";
 import { counted, firstFew, quote } from "../data/table/messages.ts";
 import {
   type ApartOptions,
@@ -14,13 +16,24 @@ import {
 } from "../data/table/mod.ts";
 import type { TaskOptions } from "../data/table/targets.ts";
 import type { Dataset } from "../learning/dataset.ts";
+import { median } from "../learning/vectors.ts";
 import { InputError } from "../errors.ts";
 import type { Log } from "./advice.ts";
 
 /** The table options of `predict`, those of a user, and those of whoever reads the benchmark. */
-export const FORMAT_OPTIONS = ["missing", "decimal", "separator", "encoding", "sheet", "headerRow"];
+export const FORMAT_OPTIONS = [
+  "missing",
+  "missingValues",
+  "decimal",
+  "separator",
+  "encoding",
+  "sheet",
+  "headerRow",
+];
 export const USER_OPTIONS = ["label", "positive", "negative", "ignore", "keep", ...FORMAT_OPTIONS];
-export const BENCHMARK_OPTIONS = ["categorical", "categories", ...USER_OPTIONS];
+/** These fix the columns and classes, so a saved model leaves no room for them. */
+export const SCHEMA_OPTIONS = ["categorical", "categories", "classes"];
+export const BENCHMARK_OPTIONS = [...SCHEMA_OPTIONS, ...USER_OPTIONS];
 
 /** The reader's options: those of the caller's that are `offered`, with notices going to the log. */
 export function tableOptions(options: object, offered: readonly string[], log: Log): TableOptions {
@@ -56,6 +69,39 @@ export interface ServerTables {
 /** The same, or the schema alone where trainers read the data. */
 export type ServerData = Pick<ServerTables, "schema"> & Partial<ServerTables>;
 
+/** How to read tables by the schema of a model that the run continues. */
+export function readingBy(schema: ServerData["schema"], reading: ReadOptions): ReadOptions {
+  const coding = codingOf(schema);
+  const flag = !schema.target && reversingFlag(coding, reading);
+  if (flag) {
+    throw new InputError(
+      `in the first model ${describeLabels(coding)}, which ${flag} would reverse: ` +
+        "leave it out, or train without --init",
+    );
+  }
+  const fixed = ["task", ...SCHEMA_OPTIONS];
+  return {
+    ...reading,
+    offered: reading.offered?.filter((name) => !fixed.includes(name)),
+    schema: { ...schema, ...markersOf(schema, reading) },
+  };
+}
+
+/** Labels that vary by less than this share of the benchmark's deviation may be in larger units. */
+const NARROW_LABELS = 0.01;
+
+/** How a regression's standardised labels suggest other units than the benchmark's, if they do. */
+function otherUnits(labels: readonly number[]): string | undefined {
+  if (labels.length === 0) return undefined;
+  if (median(labels.map(Math.abs)) >= CLIP) {
+    return `most labels lie ${CLIP} deviations or more from the benchmark's mean`;
+  }
+  const spread = labels.reduce((most, label) => Math.max(most, Math.abs(label - labels[0])), 0);
+  if (spread < NARROW_LABELS && new Set(labels).size >= 10) {
+    return `the labels vary by under ${100 * NARROW_LABELS}% of the benchmark's deviation`;
+  }
+}
+
 /** Standardises one source's parts in place. Says what was clipped, and if a class is absent. */
 export function standardiseParts(
   source: string,
@@ -67,7 +113,10 @@ export function standardiseParts(
   const rows = parts.reduce((sum, part) => sum + part.rows.length, 0);
   const values = counted(rows * scaling.means.length, "value");
   if (clipped > 0) onNotice?.(`${source}: clipped ${clipped} of ${values} to ±${CLIP} deviations`);
-  const [label, other] = new Set(parts.flatMap((part) => part.labels));
+  const labels = parts.flatMap((part) => part.labels);
+  const sign = target?.task === "regression" && otherUnits(labels);
+  if (sign) onNotice?.(`${source}: ${sign}; check that they are in the benchmark's units`);
+  const [label, other] = new Set(labels);
   if (label !== undefined && other === undefined) {
     onNotice?.(`${source}: every label is ${target ? "the same" : label}`);
   }

@@ -109,7 +109,7 @@ export function train(options: TrainOptions = {}): Promise<TrainedModel> {
         options,
         log,
       );
-    const saved = { ...schema, ...gapRule(options), model: rounds.at(-1)!.model! };
+    const saved = { ...schema, ...gapRule(schema, options), model: rounds.at(-1)!.model! };
     return {
       ...saved,
       carrier,

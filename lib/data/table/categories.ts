@@ -3,16 +3,31 @@
 import { InputError } from "../../errors.ts";
 import type { Dataset } from "../../learning/dataset.ts";
 import { featureNames, type SourceColumn } from "../schema.ts";
-import { keyOf, presenceAmong, presentValues, tally } from "./cells.ts";
+import { keyOf, presenceAmong, presentValues, type Tally, tally } from "./cells.ts";
 import { LIMITS } from "./limits.ts";
-import { counted, firstFew, flagWithList, notice, quote, remedies } from "./messages.ts";
+import {
+  benchmarkAdvice,
+  counted,
+  emptyColumn,
+  firstFew,
+  flagWith,
+  flagWithList,
+  hint,
+  listOf,
+  notice,
+  quote,
+  remedies,
+} from "./messages.ts";
 import { nameKey } from "./names.ts";
+import { byCode, distinctNames, finderAmong, hasLookalikes, mergesIn } from "./spellings.ts";
 import type { TableOptions } from "./types.ts";
 
 /** A value that the benchmark has only once is rare, and is not shown to users. */
 const LEAST_COUNT = 2;
 const MOST_CATEGORIES = 50;
 const LONGEST_CATEGORY = 200;
+/** Where this share of a column is "other", a list of its categories is worth advising. */
+const NOTABLE_SHARE = 0.02;
 
 /** A column as it was read. With `words`, its cells are positions among them. */
 export interface CodedColumn {
@@ -20,6 +35,8 @@ export interface CodedColumn {
   readonly name: string;
   /** The different texts in a column of categories. */
   readonly words?: readonly string[];
+  /** What a column's numbers are written with, such as `%` or `kg`. */
+  readonly unit?: string;
 }
 
 /** Rows with one number for each column. They can be dealt out before any category is fixed. */
@@ -39,7 +56,20 @@ export function commonValues<T extends { text: string; count: number }>(values: 
 }
 
 function byText(a: string, b: string): number {
-  return Number(keyOf(a) > keyOf(b)) - Number(keyOf(a) < keyOf(b));
+  const [first, second] = keyOf(a) === keyOf(b) ? [a, b] : [keyOf(a), keyOf(b)];
+  return Number(first > second) - Number(first < second);
+}
+
+/** The flag that lists a column's categories. */
+export function categoriesFlag(name: string, categories: readonly string[]): string {
+  return flagWith("--categories", `${name}=${listOf(categories)}`);
+}
+
+/** The words of column `j`, and how often these rows have each. */
+function spellingsIn({ rows }: Dataset, j: number, words: readonly string[]): Tally[] {
+  const values = words.map((text, first) => ({ text, key: text, first, count: 0 }));
+  for (const row of rows) values[row[j]].count++;
+  return values;
 }
 
 /** Each text column's categories: those supplied, or else the benchmark's common values. */
@@ -47,22 +77,25 @@ export function fitCategories(
   { source, columns, data }: Coded,
   options: TableOptions,
 ): SourceColumn[] {
-  const fitted = columns.map(({ name, words }, j): SourceColumn => {
-    if (words === undefined) return { name };
+  const fitted = columns.map(({ name, words, unit }, j): SourceColumn => {
+    if (words === undefined) return { name, ...unit !== undefined && { unit } };
     const supplied = (options.categories ?? []).filter((given) =>
       nameKey(given.name) === nameKey(name)
     )
       .flatMap(({ categories }) => categories);
-    if (supplied.length > 0) {
-      return { name, categories: tally(supplied).values.map(({ text }) => text) };
-    }
-    const values = words.map((text) => ({ text, count: 0 }));
-    for (const row of data.rows) values[row[j]].count++;
+    if (supplied.length > 0) return { name, categories: distinctNames(supplied) };
+    const values = byCode(spellingsIn(data, j, words));
     // Sorted by spelling, so that the list does not show how frequent each is.
-    return {
-      name,
-      categories: commonValues(presentValues(values)).map(({ text }) => text).sort(byText),
-    };
+    const categories = commonValues(presentValues(values)).map(({ text }) => text).sort(byText);
+    const twin = categories.findIndex((text, k) =>
+      k > 0 && keyOf(text) === keyOf(categories[k - 1])
+    );
+    if (twin > 0) {
+      const pair = categories.slice(twin - 1, twin + 1).map(quote).join(" and ");
+      const advice = hint(options, "; if they are one, list just one in --categories");
+      notice(source, options, `in ${quote(name)}, codes like ${pair} are two categories${advice}`);
+    }
+    return { name, categories };
   });
   const { length } = featureNames(fitted);
   if (length <= LIMITS.columns) return fitted;
@@ -86,9 +119,36 @@ export function placeAmong(
   categories: readonly string[],
   beside: readonly string[] = [],
 ): (word: string) => number {
-  const places = new Map(categories.map((text, place) => [keyOf(text), place]));
+  const find = finderAmong(categories);
   const isPresent = presenceAmong([...categories, ...beside]);
-  return (word) => places.get(keyOf(word)) ?? categories.length + Number(!isPresent(word));
+  return (word) => find(word) ?? categories.length + Number(!isPresent(word));
+}
+
+/** Each word's place. Whether it is missing goes by its first spelling, so `na` follows `NA`. */
+function placesOf(words: readonly string[], categories: readonly string[]): number[] {
+  const { values, codes } = tally(words);
+  const firsts = values.map(({ text }) => text);
+  const placeOf = placeAmong(categories, firsts);
+  return (hasLookalikes(categories) ? words : Array.from(codes, (code) => firsts[code]))
+    .map((word) => placeOf(word));
+}
+
+/** Tells of a column that is empty, and of spellings that became one category. */
+function announceSpellings(
+  source: string,
+  { name, categories }: { readonly name: string; readonly categories: readonly string[] },
+  present: readonly Tally[],
+  options: TableOptions,
+): void {
+  if (present.length === 0) return notice(source, options, emptyColumn({ name }));
+  const merges = mergesIn(present.map(({ text }) => text), categories);
+  if (merges === undefined) return;
+  const flag = categoriesFlag(name, merges.apart);
+  notice(
+    source,
+    options,
+    `in ${quote(name)}, read ${merges.text}` + hint(options, `; to keep them apart, pass ${flag}`),
+  );
 }
 
 /** The rows with a 0/1 feature for each category. A notice counts the cells that are "other". */
@@ -107,18 +167,27 @@ export function encodeCategories(
   }
   const zeros = new Array<number>(width).fill(0);
   const rows = data.rows.map(() => zeros.slice());
-  const others: string[] = [];
+  const [others, lists]: string[][] = [[], []];
   let offset = 0;
   fitted.forEach(({ name, categories }, j) => {
     if (categories === undefined) data.rows.forEach((row, i) => rows[i][offset] = row[j]);
     else {
       const words = columns[j].words!;
-      const places = words.map(placeAmong(categories, words));
+      const places = placesOf(words, categories);
       data.rows.forEach((row, i) => rows[i][offset + places[row[j]]] = 1);
-      const other = data.rows.filter((row) => places[row[j]] === categories.length);
-      if (other.length > 0) {
-        const count = other.length === rows.length ? "every cell" : counted(other.length, "cell");
-        others.push(`${count} of ${quote(name)} (such as ${quote(words[other[0][j]])})`);
+      const present = spellingsIn(data, j, words)
+        .filter(({ count }, k) => count > 0 && places[k] <= categories.length);
+      if (rows.length > 0) announceSpellings(source, { name, categories }, present, options);
+      const other = present.filter(({ first }) => places[first] === categories.length);
+      const cells = other.reduce((sum, { count }) => sum + count, 0);
+      if (cells > 0) {
+        const count = cells === rows.length ? "every cell" : counted(cells, "cell");
+        others.push(`${count} of ${quote(name)} (such as ${quote(other[0].text)})`);
+      }
+      const common = commonValues(byCode(other)).map(({ text }) => text).sort(byText);
+      if (common.length > 0 && cells >= NOTABLE_SHARE * rows.length) {
+        const all = [...categories, ...common];
+        lists.push(all.length > MOST_CATEGORIES ? "" : categoriesFlag(name, all));
       }
     }
     offset += featureNames([fitted[j]]).length;
@@ -126,7 +195,9 @@ export function encodeCategories(
   if (others.length > 0) {
     // Columns that match nothing come first: their values are probably spelled another way.
     others.sort((a, b) => Number(b.startsWith("every")) - Number(a.startsWith("every")));
-    notice(source, options, `rare or unseen values count as "other": ${firstFew(others)}`);
+    const flags = lists.filter(Boolean).slice(0, 3).join(" ") || "--categories COLUMN=VALUE,...";
+    const advice = lists.length > 0 ? benchmarkAdvice(options, "to tell them apart", flags) : "";
+    notice(source, options, `rare or unseen values count as "other": ${firstFew(others)}${advice}`);
   }
   return { rows, labels: data.labels };
 }

@@ -65,7 +65,7 @@ Deno.test("codes are categories on request, however a file writes the numbers", 
 });
 
 Deno.test("a supplied list replaces the benchmark's, of which the schema then shows nothing", async () => {
-  const categories = [{ name: "Plan", categories: ["gold", "trial", "GOLD"] }];
+  const categories = [{ name: "Plan", categories: ["gold", "trial", "gold"] }];
   const { schema } = await benchmarkOf(PLANS, { categories });
   assert.deepEqual(schema.columns, [{ name: "plan", categories: ["gold", "trial"] }, {
     name: "age",

@@ -85,14 +85,17 @@ export interface Tally {
 }
 
 /** A column's distinct values in order of appearance, and for each cell the position of its own. */
-export function tally(cells: readonly Cell[]): { values: Tally[]; codes: Float64Array } {
+export function tally(
+  cells: readonly Cell[],
+  keyFor: (cell: Cell) => string = keyOf,
+): { values: Tally[]; codes: Float64Array } {
   const values: Tally[] = [];
   const [byCell, byKey] = [new Map<Cell, number>(), new Map<string, number>()];
   const codes = new Float64Array(cells.length);
   cells.forEach((cell, first) => {
     let code = byCell.get(cell);
     if (code === undefined) {
-      const key = keyOf(cell);
+      const key = keyFor(cell);
       code = byKey.get(key) ?? values.push({ text: String(cell), key, first, count: 0 }) - 1;
       byKey.set(key, code);
       byCell.set(cell, code);

@@ -2,7 +2,7 @@ import { isNumber, presentValues, tally } from "./cells.ts";
 import { type Grid, reportCell } from "./grid.ts";
 import { columnTitle, firstFew, flagWith, hint, notice, quote } from "./messages.ts";
 import { columnsNamed, isIdName, isLabelName } from "./names.ts";
-import type { Column, TableOptions } from "./types.ts";
+import type { Cell, Column, TableOptions } from "./types.ts";
 
 /** The part that each column plays. Those in none of these were ignored on request. */
 export interface Roles {
@@ -13,6 +13,9 @@ export interface Roles {
   /** Columns that the other files do not have. */
   readonly extras: readonly Column[];
 }
+
+/** A column with more values than this holds no classes, unless someone says so. */
+const MOST_CODES = 50;
 
 function listNames(columns: readonly Column[]): string {
   return firstFew(columns.filter(({ name }) => name !== "").map(({ name }) => quote(name)));
@@ -42,18 +45,36 @@ function sortRemaining(
   grid: Grid,
   taken: readonly (Column | undefined)[],
   { ignore = [], keep = [], categorical = [], categories = [] }: TableOptions,
+  isNoId: (column: Column) => boolean = () => false,
 ): { ids: Column[]; rest: Column[] } {
   const named = (names: readonly string[]): Column[] =>
     names.flatMap((name) => columnsNamed(grid.columns, name));
   const settled = new Set([...taken, ...named(ignore)]);
   const kept = named([...keep, ...categorical, ...categories.map(({ name }) => name)]);
   const isId = (column: Column): boolean =>
-    column.name === "" ? isIndex(grid, column) : isIdName(column.name) && !kept.includes(column);
+    column.name === ""
+      ? isIndex(grid, column)
+      : isIdName(column.name) && !kept.includes(column) && !isNoId(column);
   const { ids = [], rest = [] } = Object.groupBy(
     grid.columns.filter((column) => !settled.has(column)),
     (column) => isId(column) ? "ids" : "rest",
   );
   return { ids, rest };
+}
+
+/** How many values a column has, if they recur as codes do; otherwise 0. */
+function codesIn(grid: Grid, column: Column): number {
+  const spellings = new Set<Cell>();
+  // A true ID is given up on early: a million of them take seconds to compare.
+  grid.each(column, (cell) => spellings.size <= 2 * MOST_CODES && spellings.add(cell));
+  const { length } = presentValues(tally([...spellings]).values);
+  return length <= Math.min(MOST_CODES, grid.rowNumbers.length / 2) ? length : 0;
+}
+
+/** Takes the last column, unless it is one like `site_id` after a column that is named as a label. */
+function takeLabel(columns: Column[]): Column | undefined {
+  const at = columns.findLastIndex(({ name }) => !isIdName(name) || isLabelName(name));
+  return at >= 0 && isLabelName(columns[at].name) ? columns.splice(at, 1)[0] : columns.pop();
 }
 
 /** Every column is a feature but the label, IDs and those ignored. */
@@ -64,13 +85,18 @@ export function discoverRoles(grid: Grid, options: TableOptions): Roles {
       `${grid.source}: no label column ${quote(options.label)}; it has ${listNames(grid.columns)}`,
     );
   }
-  const { ids, rest } = sortRemaining(grid, [named], options);
+  // `outcome_id` and `class_id` hold codes, which tell no rows apart.
+  const isNoId = (column: Column): boolean => {
+    const codes = codesIn(grid, column);
+    return codes === 2 || (codes > 2 && isLabelName(column.name));
+  };
+  const { ids, rest } = sortRemaining(grid, [named], options, isNoId);
   const features = rest.filter((column) => {
     if (column.name !== "") return findColumn(grid, column.name) === column;
     const cause = "a value in a column that has no name; name the column or remove it";
     reportCell(grid, grid.cells(column).findIndex((cell) => cell !== ""), column, cause);
   });
-  const label = options.label === undefined ? features.pop() : named;
+  const label = options.label === undefined ? takeLabel(features) : named;
   if (features.length === 0) {
     grid.problems.stop(
       `${grid.source}: a label and at least one feature are needed, but the only columns are ` +
@@ -86,7 +112,11 @@ function hasTwoValues(grid: Grid, column: Column): boolean {
 }
 
 /** Says that the last column was taken as the label, and names any column that is likelier. */
-export function announceLabel(grid: Grid, { features, label }: Roles, options: TableOptions): void {
+export function announceLabel(
+  grid: Grid,
+  { features, label, ids }: Roles,
+  options: TableOptions,
+): void {
   if (options.label !== undefined || label === undefined) return;
   const isNamedSo = isLabelName(label.name);
   const namedSo = features.filter(({ name }) => isLabelName(name));
@@ -96,8 +126,10 @@ export function announceLabel(grid: Grid, { features, label }: Roles, options: T
   const isRemark = values.length < 2 ||
     (values.length > grid.rowNumbers.length / 2 && !values.some(({ text }) => isNumber(text)));
   const placed = values.length === 2 ? [] : [...isRemark ? features.slice(-1) : [], features[0]];
+  // The file's very last column may have been left out for its name, such as `species_id`.
+  const passedOver = ids.findLast((id) => id.index > label.index && codesIn(grid, id) > 1);
   const likelier = [...namedSo, ...placed].find((column) => hasTwoValues(grid, column)) ??
-    (isNamedSo ? undefined : namedSo[0]);
+    (isNamedSo ? undefined : namedSo[0] ?? passedOver);
   const advice = likelier === undefined
     ? hint(options, " (see --label)")
     : `, but ${quote(likelier.name)} looks likelier` +

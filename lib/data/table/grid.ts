@@ -23,6 +23,8 @@ export interface Grid extends Omit<Sheet, "rows"> {
   cells(column: Column): Cell[];
   /** Visits the same cells without holding them all. */
   each(column: Column, visit: (cell: Cell, i: number) => void): void;
+  /** The cells with any markers of a missing value, which the other two give as empty. */
+  written(column: Column): Cell[];
   /** What has been found wrong with the file so far. */
   readonly problems: Problems;
 }
@@ -161,6 +163,7 @@ export async function parseGrid(
     hasHeader: header !== undefined,
     rowNumbers,
     cells,
+    written: cells,
     each: ({ index }, visit) => rows.each(index, body, visit),
     problems,
   };

@@ -17,13 +17,26 @@ import {
   truthOf,
 } from "./cells.ts";
 import { type Grid, reportCell, soundCells } from "./grid.ts";
-import { columnTitle, firstFew, flagWith, hint, notice, quote, remedies } from "./messages.ts";
+import {
+  columnTitle,
+  firstFew,
+  flagWith,
+  flagWithList,
+  hint,
+  notice,
+  quote,
+  remedies,
+} from "./messages.ts";
+import { mergesIn } from "./spellings.ts";
+import { mainUnit } from "./units.ts";
 import type { Column, TableOptions } from "./types.ts";
 
 /** A label column as the file has it. */
 export interface LabelCells extends ReturnType<typeof tally> {
   readonly grid: Grid;
   readonly column: Column;
+  /** The same tally, with every spelling apart. */
+  spellings(): ReturnType<typeof tally>;
 }
 
 /** More values than this are measurements, which users are not shown. */
@@ -33,7 +46,8 @@ const NEGATION = /^(0|-|none|nil|neg|negative|normal|healthy|absent)$|^(not?|non
 /** The cells of a label column, or undefined once a spreadsheet's error among them is noted. */
 export function labelCells(grid: Grid, column: Column): LabelCells | undefined {
   const cells = soundCells(grid, column);
-  return cells && { grid, column, ...tally(cells) };
+  return cells &&
+    { grid, column, ...tally(cells), spellings: () => tally(grid.cells(column), String) };
 }
 
 /** 1 or 0 for the labels that need no explanation: 0/1, -1/1, yes/no, true/false, y/n and t/f. */
@@ -103,13 +117,34 @@ function reportSeveral(
     ` to set that value against all others`;
   const isNamed = options.positive !== undefined;
   const asClasses = isNamed || classes.length > MAX_CLASSES ? [] : ["--task multiclass"];
+  const areNumbers = classes.every(({ text }) => isNumber(text)) || mainUnit(classes)?.isSole;
+  const asQuantity = !isNamed && areNumbers ? ["--task regression"] : [];
   const all = classes.length > 3 ? `, of ${classes.length} in all` : "";
   reportCell(
     grid,
     third.first,
     column,
     `${quote(third.text)} is a third label value, after ${quote(first.text)} and ` +
-      `${quote(second.text)}${all}; ${remedies(options, "use two", flag, ...asClasses)}`,
+      `${quote(second.text)}${all}; ${
+        remedies(options, "use two", flag, ...asQuantity, ...asClasses)
+      }`,
+  );
+}
+
+/** Tells of the spellings in a label column that were read as one of these classes. */
+export function announceMerges(
+  { grid, column, spellings }: LabelCells,
+  classes: readonly string[],
+  options: TableOptions,
+): void {
+  const merges = mergesIn(spellings().values.map(({ text }) => text), classes);
+  if (merges === undefined) return;
+  const flag = flagWithList("--classes", merges.apart);
+  notice(
+    grid.source,
+    options,
+    `in ${quote(column.name)}, read ${merges.text}` +
+      hint(options, `; to keep them apart, pass ${flag}`),
   );
 }
 
@@ -199,6 +234,20 @@ export function codingWith(
     : { kind: "two-values", negative, positive: positive! };
 }
 
+/** The flag, if any, that gives one of the coding's own values to the other class. */
+export function reversingFlag(
+  coding: LabelCoding,
+  { positive, negative }: TableOptions,
+): string | undefined {
+  const classOf = loneLabels(coding);
+  if (positive !== undefined && classOf(positive)?.value === 0) {
+    return flagWith("--positive", positive);
+  }
+  if (negative !== undefined && classOf(negative)?.value === 1) {
+    return flagWith("--negative", negative);
+  }
+}
+
 /** What to call label 0 and label 1. */
 export function classNames(coding: LabelCoding): [string, string] {
   if (coding.kind === "two-values") {
@@ -274,6 +323,9 @@ export function encodeLabels(
   const numberOf = coding.kind === "two-values"
     ? twoValues(cells, coding)
     : allButOne(cells, coding, options);
+  const named = coding.kind === "two-values" ? classNames(coding) : [coding.negative];
+  // `Yes` beside `yes` needs no word.
+  if (!named.every((text) => usualClass(text) !== undefined)) announceMerges(cells, named, options);
   const numbers = cells.values.map(({ text }) => numberOf(text));
   return cells.codes.map((code) => numbers[code]);
 }

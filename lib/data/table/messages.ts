@@ -20,6 +20,10 @@ export function columnTitle({ name, index }: Column): string {
   return name === "" ? `column ${index + 1}` : `column ${quote(name)}`;
 }
 
+export function emptyColumn({ name }: Pick<Column, "name">): string {
+  return `column ${quote(name)} has no values, so every row counts as missing it`;
+}
+
 /** Advice that names a flag, or nothing if the command does not offer that flag. */
 export function hint({ offered }: TableOptions, advice: string): string {
   const option = /--([a-z-]+)/.exec(advice)![1].replace(/-(.)/g, (_, first) => first.toUpperCase());
@@ -35,14 +39,24 @@ export function remedies(options: TableOptions, byHand: string, ...flags: string
 /** A flag and its value, as a shell takes them. */
 export function flagWith(flag: string, value: Cell): string {
   const text = String(value);
-  const isBare = /^[\p{L}\p{N}_.,+-]+$/u.test(text);
+  const isBare = /^[\p{L}\p{N}_.,=+-]+$/u.test(text);
   return `${flag} ${isBare ? text : `'${text.replaceAll("'", "'\\''")}'`}`;
 }
 
-/** A flag that takes a list, in which an item with a comma stands in quotes. */
+/** Items between commas. One that holds a comma stands in quotes. */
+export function listOf(items: readonly string[]): string {
+  return items.map((item) => /[,"]/.test(item) ? `"${item.replaceAll('"', '""')}"` : item).join();
+}
+
+/** A flag that takes a list. */
 export function flagWithList(flag: string, items: readonly string[]): string {
-  const quoted = items.map((item) => /[,"]/.test(item) ? `"${item.replaceAll('"', '""')}"` : item);
-  return flagWith(flag, quoted.join(","));
+  return flagWith(flag, listOf(items));
+}
+
+/** Advises a flag for the benchmark. A command that reads other labelled files cannot take it. */
+export function benchmarkAdvice(options: TableOptions, purpose: string, flag: string): string {
+  if (hint(options, flag)) return `; ${purpose}, pass ${flag}`;
+  return hint(options, "--label") && `; ${purpose}, a new run needs ${flag} for its benchmark`;
 }
 
 export function notice(source: string, { onNotice }: TableOptions, text: string): void {

@@ -14,6 +14,7 @@ import { announceIds, announceLabel, discoverRoles } from "./columns.ts";
 import { discoverFeatures, type Feature, readFeatures } from "./features.ts";
 import { type Grid, parseGrid } from "./grid.ts";
 import { encodeLabels, fitLabels, labelCells } from "./labels.ts";
+import { markersOf, partsOf, withoutMarkers } from "./markers.ts";
 import { matchSchema, rolesBySchema } from "./matching.ts";
 import { columnTitle, firstFew, notice, quote } from "./messages.ts";
 import { columnsNamed } from "./names.ts";
@@ -51,6 +52,8 @@ export interface CodedTable extends Coded {
   readonly target?: Target;
   /** The columns of free text, names and dates. */
   readonly leftOut?: readonly string[];
+  /** The further values that were read as missing. */
+  readonly missingValues?: readonly string[];
 }
 
 /** Rows to predict for, unscaled. */
@@ -73,7 +76,12 @@ async function openGrid(
   const names = [...columns.map(({ name }) => name), schema?.label, options.label]
     .filter((name) => name !== undefined);
   const categories = columns.flatMap(({ categories = [] }) => categories);
-  return await parseGrid(bytes, name, { names, categories }, options);
+  const grid = await parseGrid(bytes, name, { names, categories }, options);
+  for (const { column } of markersOf(options).missingValues?.map(partsOf) ?? []) {
+    if (column === undefined || columnsNamed(grid.columns, column).length > 0) continue;
+    notice(name, options, `has no column ${quote(column)} for --missing-values`);
+  }
+  return withoutMarkers(grid, markersOf(schema ?? {}, options).missingValues);
 }
 
 /** Reads a table whose columns are not known beforehand. */
@@ -103,7 +111,11 @@ export async function readCodedTable(
   const label = values && { column: cells!.column, values };
   const { features, leftOut } = discoverFeatures(grid, roles.features, options);
   const { data } = completeSamples(grid, features, label, options);
-  const columns = features.map(({ column: { name }, words }) => ({ name, words }));
+  const columns = features.map(({ column: { name }, words, unit }) => ({
+    name,
+    words,
+    ...unit !== undefined && { unit },
+  }));
   return {
     source: grid.source,
     columns,
@@ -111,6 +123,7 @@ export async function readCodedTable(
     label: roles.label!.name,
     labels,
     leftOut,
+    ...markersOf(options),
     ...fitted && { target: fitted.target },
   };
 }
@@ -138,8 +151,9 @@ export function fitSchema(
       means,
       deviations: deviations.map((own, j) => isCategory[j] ? CATEGORY_DEVIATION : own),
     },
-    ...isCategory.some(Boolean) && { columns },
+    ...columns.some(({ categories, unit }) => categories ?? unit) && { columns },
     ...leftOut.length > 0 && { leftOut },
+    ...markersOf(benchmark),
     ...!isPlain && { labels },
     ...target && { target },
   };
@@ -210,7 +224,7 @@ export async function readUnlabelledTable(
   if (extras.length > 0) {
     notice(grid.source, options, `the model does not use ${firstFew(extras.map(columnTitle))}`);
   }
-  const ids = id && grid.cells(id);
+  const ids = id && grid.written(id);
   return {
     rows: data.rows,
     rowNumbers: kept.map((i) => grid.rowNumbers[i]),

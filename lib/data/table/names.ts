@@ -21,7 +21,7 @@ export function isIdName(name: string): boolean {
 
 /** Whether a name is one that people give to the column to be predicted. */
 export function isLabelName(name: string): boolean {
-  return /^(y|target|label|class|outcome|response|result|diagnosis)s?$/.test(nameKey(name)) ||
+  return /^(y|target|label|class|outcome|response|result|diagnosis)(s|id)?$/.test(nameKey(name)) ||
     /^(target|label)[\s_.-]|[\s_.-](target|label)$/i.test(name);
 }
 

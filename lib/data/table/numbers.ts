@@ -1,7 +1,9 @@
-import { isMissing, type Readings, readingsOf, truthOf } from "./cells.ts";
+import { isMissing, type Readings, truthOf } from "./cells.ts";
 import { type Grid, reportCell } from "./grid.ts";
+import { announceMarkers } from "./markers.ts";
 import { hint, notice, quote } from "./messages.ts";
 import type { Cell, Column, TableOptions } from "./types.ts";
+import { readerIn } from "./units.ts";
 
 export type Mark = keyof Readings;
 
@@ -11,12 +13,18 @@ export const LARGEST = 1e100;
 /** A column read as numbers, before its decimal mark is settled. */
 export interface Survey {
   readonly column: Column;
+  /** What its numbers are written with, if anything. */
+  readonly unit?: string;
   /** Each cell's only reading, or else that with a point. NaN if it has none. */
   readonly values: Float64Array;
   /** The first cell that shows each mark, or could have either. */
   readonly first: Partial<Record<Mark | "ambiguous", { i: number; cell: Cell }>>;
   /** The positions of the cells that are neither numbers nor missing. */
   readonly strays: readonly number[];
+  /** Whether it has yes and no, or true and false, in place of numbers. */
+  readonly isTruths: boolean;
+  /** Its first cell like `007`. */
+  readonly padded?: string;
 }
 
 /** 1 or 0 for a word that a column of numbers may hold. A lone letter is not one. */
@@ -25,28 +33,31 @@ export function truthNumber(cell: Cell): number | undefined {
 }
 
 /** Reads a column's numbers. A whole column of true and false, or of yes and no, is 1 and 0. */
-export function survey(grid: Grid, column: Column): Survey {
+export function survey(grid: Grid, column: Column, unit?: string): Survey {
   const values = new Float64Array(grid.rowNumbers.length).fill(NaN);
   const first: Survey["first"] = {};
-  const strays: number[] = [];
-  let [present, truths] = [0, 0];
+  const [truths, words]: number[][] = [[], []];
+  const read = readerIn(unit);
+  let numbers = 0;
+  let padded: string | undefined;
   grid.each(column, (cell, i) => {
-    const { point, comma } = readingsOf(cell);
+    const { point, comma } = read(cell);
     const [noPoint, noComma] = [Number.isNaN(point), Number.isNaN(comma)];
     if (noPoint && noComma) {
       if (isMissing(cell)) return;
-      strays.push(i);
-      const truth = truthNumber(cell);
-      if (truth !== undefined) [values[i], truths] = [truth, truths + 1];
-    } else {
-      values[i] = noPoint ? comma : point;
-      if (point !== comma) {
-        first[noComma ? "point" : noPoint ? "comma" : "ambiguous"] ??= { i, cell };
-      }
+      values[i] = truthNumber(cell) ?? NaN;
+      (Number.isNaN(values[i]) ? words : truths).push(i);
+      return;
     }
-    present++;
+    numbers++;
+    values[i] = noPoint ? comma : point;
+    if (point !== comma) {
+      first[noComma ? "point" : noPoint ? "comma" : "ambiguous"] ??= { i, cell };
+    } else if (typeof cell === "string" && cell[0] === "0" && /^0\d+$/.test(cell)) padded ??= cell;
   });
-  return { column, values, first, strays: truths === present ? [] : strays };
+  const isTruths = numbers === 0 && truths.length > 0;
+  const strays = isTruths ? words : words.concat(truths).sort((a, b) => a - b);
+  return { column, unit, values, first, strays, isTruths, padded };
 }
 
 /** The decimal mark of one column: by its own cells, or else by the rest of the file. */
@@ -75,7 +86,7 @@ function markOf(grid: Grid, own: Survey, all: readonly Survey[], options: TableO
   const usual = grid.separator === "," ? "point" : grid.separator === ";" ? "comma" : undefined;
   const assumed = usual === "point" || (usual === undefined && !hasComma) ? "point" : undefined;
   const mark = seen.length === 0 ? assumed : seen.length === 1 ? seen[0] : undefined;
-  const readings = readingsOf(ambiguous.cell);
+  const readings = readerIn(own.unit)(ambiguous.cell);
   if (mark === undefined) {
     // Where other columns show both marks, either flag would be refused for one of them.
     const remedy = seen.length === 0
@@ -96,8 +107,10 @@ export function settleNumbers(grid: Grid, surveys: readonly Survey[], options: T
   for (const own of surveys) {
     const { column, values, first } = own;
     if (markOf(grid, own, surveys, options) === "comma" && first.ambiguous) {
-      grid.each(column, (cell, i) => values[i] = readingsOf(cell).comma);
+      const read = readerIn(own.unit);
+      grid.each(column, (cell, i) => values[i] = read(cell).comma);
     }
+    announceMarkers(grid, own, options);
     const i = values.findIndex((value) => Math.abs(value) > LARGEST);
     if (i < 0) continue;
     reportCell(

@@ -1,7 +1,7 @@
 import type { Dataset } from "../../learning/dataset.ts";
 import type { Feature } from "./features.ts";
 import { type Grid, reportCell } from "./grid.ts";
-import { counted, firstFew, notice, quote, remedies } from "./messages.ts";
+import { counted, emptyColumn, firstFew, notice, quote, remedies } from "./messages.ts";
 import type { TableOptions } from "./types.ts";
 
 /** Complete samples, and the position in the grid of each. Without a label column there are no labels. */
@@ -25,7 +25,8 @@ function fillGaps(
   let filled = 0;
   features.forEach((feature, j) => {
     if (!feature?.values.includes(NaN)) return;
-    const { values } = feature;
+    const { column, values } = feature;
+    if (values.every(Number.isNaN)) notice(grid.source, options, emptyColumn(column));
     const mean = means?.[j] ?? meanOfPresent(values);
     values.forEach((value, i) => {
       if (!Number.isNaN(value)) return;
@@ -48,7 +49,7 @@ function reportGaps(
 ): void {
   const [i] = incomplete;
   const { column } = gappy.find(({ values }) => Number.isNaN(values[i]))!;
-  const cell = grid.cells(column)[i];
+  const cell = grid.written(column)[i];
   const cause = cell === "" ? "the cell is empty" : `${quote(cell)} is a missing value`;
   const rows = grid.rowNumbers.length;
   const isAlone = incomplete.length === 1 && gappy.length === 1;

@@ -6,6 +6,8 @@ export interface TableOptions {
   readonly positive?: string;
   /** The label value that counts as 0. Without `positive`, all others count as 1. */
   readonly negative?: string;
+  /** All classes of the label, in place of those that the benchmark shows. */
+  readonly classes?: readonly string[];
   /** Columns to leave out. */
   readonly ignore?: readonly string[];
   /** Columns to use although they are named like an ID. */
@@ -17,6 +19,8 @@ export interface TableOptions {
     readonly name: string;
     readonly categories: readonly string[];
   }[];
+  /** Further values that mean "missing", such as `-999`; or `age=99` for one column alone. */
+  readonly missingValues?: readonly string[];
   /** Whether a missing number or label is an error (the default), drops its row, or becomes the mean. */
   readonly missing?: "error" | "drop" | "mean";
   /** The decimal mark, where the numbers do not show it. */

@@ -16,8 +16,18 @@ import { keyOf, spreadsheetFault } from "../cells.ts";
 import { SEPARATORS } from "../delimited.ts";
 import { type Grid, SUMMARY } from "../grid.ts";
 import { LIMITS } from "../limits.ts";
+import { blankers, markersOf } from "../markers.ts";
 import { matchSchema } from "../matching.ts";
-import { columnTitle, counted, flagWith, hint, notice, quote, remedies } from "../messages.ts";
+import {
+  columnTitle,
+  counted,
+  emptyColumn,
+  flagWith,
+  hint,
+  notice,
+  quote,
+  remedies,
+} from "../messages.ts";
 import { nameKey } from "../names.ts";
 import { Problems } from "../problems.ts";
 import { extent } from "../rows.ts";
@@ -88,6 +98,7 @@ function emptyGrid({ source, separator, header }: Opened, names: readonly string
     hasHeader: header !== undefined,
     rowNumbers: [],
     cells: () => [],
+    written: () => [],
     each: () => {},
     problems: new Problems(),
   };
@@ -170,11 +181,12 @@ function readRows(file: Opened, schema: Schema, options: ApartOptions): Dataset 
   const labelOf = schema.target
     ? values.target(label!, schema.target)
     : values.binary(label!, coding);
+  const { means, deviations = [] } = schema.scaling;
   let width = 0;
   const readers = columnsOf(schema).map((kind, j) => {
     const offset = width;
     width += featureNames([kind]).length;
-    const read = values.feature(used[j], kind, schema.scaling.means[offset]);
+    const read = values.feature(used[j], kind, means[offset], deviations[offset]);
     return { index: used[j].index, offset, read, isCategory: kind.categories !== undefined };
   });
   // Copies of an array that has held fractions keep their numbers unboxed.
@@ -191,7 +203,12 @@ function readRows(file: Opened, schema: Schema, options: ApartOptions): Dataset 
   };
 
   const [rows, labels]: [number[][], number[]] = [[], []];
-  for (const row of file.rows()) {
+  const { missingValues } = markersOf(schema, options);
+  const blanks = missingValues && grid.columns.map(blankers(missingValues));
+  for (const written of file.rows()) {
+    const row = blanks
+      ? { ...written, cells: written.cells.map((cell, j) => blanks[j]?.(cell) ?? cell) }
+      : written;
     const value = isWhole(row) ? labelOf(row.cells[label!.index] ?? "", row.number) : NaN;
     const sample = Number.isNaN(value) ? undefined : featuresOf(row);
     if (sample === undefined) continue;
@@ -200,6 +217,9 @@ function readRows(file: Opened, schema: Schema, options: ApartOptions): Dataset 
   }
   values.forgetConfirmedMark();
   remarks.announce(source, options);
+  for (const column of rows.length > 0 ? used.slice(0, -1) : []) {
+    if (!values.filled.has(column)) notice(source, options, emptyColumn(column));
+  }
   if (rows.length < file.count || rows.length === 0) {
     notice(source, options, `${rows.length} of ${counted(file.count, "row")} can be used`);
   }

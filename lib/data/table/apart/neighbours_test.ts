@@ -41,6 +41,7 @@ const NAMES = ["x1", "x2", "x3", "x4"];
 const CELLS = [
   "0", "1", "-1", "2", "1.234", "1,234", "1,5", "1.5", '"1,5"', '"1,234"', "1e400", "-1e99", "", "?",
   "NA", "EU", "none", "+", "-", "yes", "no", "F", "N", "north", "maybe", "Total", "#DIV/0!", "é", "x1",
+  "01", "1.50", "n", "5%", "$5", "(5 kg)", "-999",
 ];
 const cell = fc.constantFrom(...CELLS);
 const number = fc.constantFrom("0", "1", "2", "1.234", "1,234", "?");
@@ -50,6 +51,7 @@ const column = (name) =>
   fc.record({
     name: fc.constant(name),
     categories: fc.option(fc.array(cell), { nil: undefined, freq: 2 }),
+    unit: fc.constantFrom(undefined, undefined, undefined, "%", "$", "kg"),
   });
 const label = fc.oneof(
   fc.constant({}),
@@ -73,7 +75,10 @@ const schemas = fc.tuple(
   fc.tuple(column("x1"), column("x2"), column("x3")),
   label,
   fc.constantFrom("x4", "x4", "x4", "x4", undefined, "absent"),
-).map(([columns, more, label]) => schemaOf(columns, { label, ...more }));
+  fc.constantFrom(undefined, undefined, ["-999", "x2=1"], ["Total", "x1", "="]),
+).map(([columns, more, label, missingValues]) =>
+  schemaOf(columns, { label, missingValues, ...more })
+);
 const choices = fc.record({
   missing: fc.constantFrom(undefined, "error", "drop", "mean"),
   decimal: fc.constantFrom(undefined, undefined, "point", "comma"),

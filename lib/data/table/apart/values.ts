@@ -3,11 +3,15 @@
 import { CLIP } from "../../scaling.ts";
 import type { LabelCoding, SourceColumn, Target } from "../../schema.ts";
 import { placeAmong } from "../categories.ts";
-import { isMissing, keyOf, readingsOf } from "../cells.ts";
+import { isMissing } from "../cells.ts";
 import { describeLabels, loneLabels } from "../labels.ts";
-import { columnTitle, firstFew, hint, quote, remedies } from "../messages.ts";
+import { isUsualMarker, markerFlag } from "../markers.ts";
+import { benchmarkAdvice, columnTitle, firstFew, hint, quote, remedies } from "../messages.ts";
 import { LARGEST, type Mark, truthNumber } from "../numbers.ts";
+import { finderAmong, isOtherCode } from "../spellings.ts";
+import { classAdvice } from "../targets.ts";
 import type { Cell, Column, TableOptions } from "../types.ts";
+import { readerIn, unitFault } from "../units.ts";
 import type { Remarks } from "./remarks.ts";
 
 /** A cell's value, or NaN once its row is noted as dropped. */
@@ -17,6 +21,8 @@ const MARKS = ["point", "comma"] as const;
 
 /** Makes the readers for the columns of one file. */
 export class Values {
+  /** The columns in which some cell had a value. They too decide only a notice. */
+  readonly filled = new Set<Column>();
   readonly #separator?: string;
   readonly #remarks: Remarks;
   readonly #options: TableOptions;
@@ -42,16 +48,24 @@ export class Values {
   }
 
   /** Numbers, with `fill` for a missing one. */
-  #numbers(column: Column, fill: number | undefined, flags: readonly string[]): CellReader {
-    const options = this.#options;
+  #numbers(
+    column: Column,
+    unit: string | undefined,
+    fill: number | undefined,
+    flags: readonly string[],
+  ): CellReader {
+    const [options, read] = [this.#options, readerIn(unit)];
     return (cell, row) => {
       const drop = (kind: string, cause: () => string): number =>
         this.#drop(row, column, cell, kind, cause);
-      const readings = readingsOf(cell);
+      const readings = read(cell);
       const marks = MARKS.filter((mark) => !Number.isNaN(readings[mark]));
+      if (marks.length > 0 || !isMissing(cell)) this.filled.add(column);
       if (marks.length === 0) {
         if (!isMissing(cell)) {
-          return truthNumber(cell) ?? drop("text", () => "is not a plain number");
+          return truthNumber(cell) ?? drop("text", () =>
+            unitFault(cell, unit)?.join("; ") ??
+              `is not a plain number; ${remedies(options, "correct it", "--missing-values")}`);
         }
         if (fill === undefined) {
           return drop(
@@ -96,15 +110,45 @@ export class Values {
     if (this.#shown.size === 1) this.#remarks.forget([...this.#shown][0]);
   }
 
+  /** Notes a cell that was taken for a name with other zeros. */
+  #noteCode(row: number, column: Column, cell: Cell, name: string): void {
+    if (!isOtherCode(cell, name)) return;
+    const words = (): string =>
+      `read codes like ${quote(cell)} in ${columnTitle(column)} as ${quote(name)}`;
+    this.#remarks.assume(row, `code ${column.index}`, words);
+  }
+
   /** A feature's number, or its place among its column's 0/1 features. */
-  feature(column: Column, { categories }: SourceColumn, mean: number): CellReader {
+  feature(
+    column: Column,
+    { categories, unit }: SourceColumn,
+    mean: number,
+    deviation: number,
+  ): CellReader {
+    const options = this.#options;
     if (categories === undefined) {
-      const fill = this.#options.missing === "mean" ? mean : undefined;
-      return this.#numbers(column, fill, ["--missing mean"]);
+      const fill = options.missing === "mean" ? mean : undefined;
+      const numberOf = this.#numbers(column, unit, fill, ["--missing mean"]);
+      return (cell, row) => {
+        const value = numberOf(cell, row);
+        if (Math.abs(value - mean) > CLIP * deviation && isUsualMarker(value)) {
+          this.#remarks.assume(
+            row,
+            `marker ${column.index}`,
+            () =>
+              `read ${value} in ${columnTitle(column)} as a number` +
+              hint(options, `; if it means "missing", pass ${markerFlag(column, [value])}`),
+          );
+        }
+        return value;
+      };
     }
     const placeOf = placeAmong(categories);
+    const advice = benchmarkAdvice(options, "to tell them apart", "--categories");
     return (cell, row) => {
       const place = placeOf(String(cell));
+      if (place <= categories.length) this.filled.add(column);
+      if (place < categories.length) this.#noteCode(row, column, cell, categories[place]);
       if (place === categories.length) {
         this.#remarks.assume(
           row,
@@ -112,7 +156,7 @@ export class Values {
           () =>
             `rare or unseen values in ${columnTitle(column)}, such as ${
               quote(cell)
-            }, count as "other"`,
+            }, count as "other"${advice}`,
         );
       }
       return place;
@@ -142,12 +186,18 @@ export class Values {
   /** Labels of several classes, or a regression's, which is standardised and clipped. */
   target(column: Column, target: Target): CellReader {
     if (target.task === "multiclass") {
-      const codes = new Map(target.classes.map((name, code) => [keyOf(name), code]));
-      const cause = `is none of the benchmark's classes, ${firstFew(target.classes.map(quote))}`;
-      return (cell, row) =>
-        codes.get(keyOf(cell)) ?? this.#drop(row, column, cell, "label", () => cause);
+      const { classes } = target;
+      const codeOf = finderAmong(classes);
+      const cause = `is none of the benchmark's classes, ${firstFew(classes.map(quote))}`;
+      return (cell, row) => {
+        const code = codeOf(cell);
+        if (code !== undefined) this.#noteCode(row, column, cell, classes[code]);
+        const advice = (): string =>
+          isMissing(cell) ? "" : classAdvice(classes, [String(cell)], this.#options);
+        return code ?? this.#drop(row, column, cell, "label", () => cause + advice());
+      };
     }
-    const numberOf = this.#numbers(column, undefined, []);
+    const numberOf = this.#numbers(column, target.unit, undefined, []);
     return (cell, row) => {
       const standard = (numberOf(cell, row) - target.mean) / target.deviation;
       if (Math.abs(standard) > CLIP) {
