@@ -46,7 +46,7 @@ export function bySize(maxUpdateNorm: number | null): Weighting<null, Size> {
       // Which entry did is private.
       throw new Refusal(
         "training",
-        "its training left the fixed-point range: use a lower learning rate",
+        "its training diverged: check any regression labels' units, or else lower the learning rate",
       );
     },
     ball: (centre) => ({ centre, radius: toFixed(maxUpdateNorm ?? LARGEST, "maxUpdateNorm") }),

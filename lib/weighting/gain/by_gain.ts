@@ -54,7 +54,7 @@ function updateOf(trained: Model, topic: Topic, random: Random): Float64Array {
   if (!inFixedRange(trained)) {
     throw new Refusal(
       "training",
-      "its training left the fixed-point range: use a lower learning rate",
+      "its training diverged: check any regression labels' units, or else lower the learning rate",
     );
   }
   return ditheredUpdate(topic.model, trained, readTopic(topic).radius, random);

@@ -148,7 +148,7 @@ Deno.test("a user whose training diverges refuses without saying where", async (
   );
   await assert.rejects(server.round());
   assert.deepEqual([...reasons], [
-    "its training left the fixed-point range: use a lower learning rate",
+    "its training diverged: check any regression labels' units, or else lower the learning rate",
   ]);
 });
 
