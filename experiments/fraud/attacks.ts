@@ -1,4 +1,5 @@
 import { InputError } from "../../mod.ts";
+import { MIN_USERS } from "../../lib/secagg/rules.ts";
 import { mostCorrupt } from "../../lib/secagg/thresholds.ts";
 import { bothAtOnce, bothInTurn, twoLists } from "./cheats/both_secrets.ts";
 import { echoedData, packedData, packedModel } from "./cheats/decryption_oracle.ts";
@@ -18,6 +19,16 @@ import {
 } from "./cheats/forged_weights.ts";
 import { forgedPolynomial, forgedProduct } from "./cheats/forgeries.ts";
 import { badCiphertext, shortKey, smallFactor, squareFactor } from "./cheats/keys.ts";
+import { falseLink, twoProjections } from "./cheats/lattice/links.ts";
+import { heavyKey, onNetwork, ternaryKey, twoModels } from "./cheats/lattice/sums.ts";
+import {
+  falseKey,
+  falseSketch,
+  leavingOnSight,
+  singleSpike,
+  spikyUpdate,
+  wrappingUpdate,
+} from "./cheats/lattice/users.ts";
 import {
   agreedFalseTagAndDropout,
   falseEdgeTag,
@@ -76,6 +87,18 @@ const CATALOGUE: readonly (readonly [string, number, string, Planner])[] = [
   ["12c", 0, "server tells users different scalings", twoScalings(true)],
   ["12d", 0, "server does so in the unsigned form, and users are not strict", twoScalings(false)],
   ["13", 1, "inflated count of samples", inflatedCount],
+  ["14a", 1, "false sketch", () => falseSketch()],
+  ["14b", 1, "false lattice key", () => falseKey()],
+  ["15a", 1, "two entries of q/2", () => wrappingUpdate()],
+  ["15b", 1, "two entries of 1.5 radii together", () => spikyUpdate()],
+  ["15c", 1, "the same, leaving on seeing the projection", leavingOnSight],
+  ["15d", 1, "one entry of 1.25 radii", singleSpike],
+  ["16a", 0, "server asks for a false link", (scene) => falseLink(scene)],
+  ["16b", 0, "server gives one user another projection", (scene) => twoProjections(scene)],
+  ["17a", 0, "server sends users different models", (scene) => twoModels(scene, "unannounced")],
+  ["17b", 0, "server also announces different digests", (scene) => twoModels(scene, "announced")],
+  ["18a", 0, "server weighs three users 16, 1 and 1", (scene) => heavyKey(scene)],
+  ["18b", 0, "control: the same, were keys ternary", (scene) => heavyKey(scene, ternaryKey)],
 ];
 
 /** Every attack that the fraud experiment tries, in the order of its table. */
@@ -86,9 +109,29 @@ export const ATTACKS: readonly Attack[] = CATALOGUE.map(([id, cheats, title, pla
   plan,
 }));
 
+/** Whether an attack aims at the lattice carrier. Those are run against nothing else. */
+export function aimsAtLattice({ id }: Attack): boolean {
+  return parseInt(id) >= 14;
+}
+
 /** Whether an attack aims at the weights. Those are run against `gain` as well. */
-export function aimsAtWeights({ id }: Attack): boolean {
-  return id === "9c" || parseInt(id) >= 10;
+export function aimsAtWeights(attack: Attack): boolean {
+  return attack.id === "9c" || (parseInt(attack.id) >= 10 && !aimsAtLattice(attack));
+}
+
+/** `scene` as the attack needs it. */
+export function sceneFor(attack: Attack, scene: Scene): Scene {
+  if (attack.id === "10c") return onOneGrid(scene);
+  if (!aimsAtLattice(attack)) return scene;
+  const { settings: given = {}, users } = scene;
+  const kept = given.measure === "gain" ? given : { keyBits: given.keyBits };
+  const onLattice: Scene = {
+    ...scene,
+    settings: { ...kept, carrier: "lattice" },
+    // A server learns most from the fewest users.
+    users: attack.cheats === 0 ? users.slice(0, MIN_USERS) : users,
+  };
+  return parseInt(attack.id) === 17 ? onNetwork(onLattice) : onLattice;
 }
 
 /** The fewest users among whom the protocol claims to withstand the attack: 4, or 7 for two cheats. */
@@ -100,7 +143,8 @@ export function usersFor({ cheats }: Attack): number {
 
 /**
  * Runs Setup and one round under the attack with this id. The scene's second user is the cheat or
- * the server's victim, and its third is the accomplice.
+ * the server's victim, and its third is the accomplice. Attacks from 14 on bring the lattice carrier
+ * and `gain` with them, and 15c takes three rounds.
  */
 export async function runAttack(id: string, scene: Scene): Promise<Observation> {
   const attack = ATTACKS.find((attack) => attack.id === id);
@@ -111,5 +155,5 @@ export async function runAttack(id: string, scene: Scene): Promise<Observation> 
   if (scene.users.length < usersFor(attack)) {
     throw new InputError(`attack ${id} needs ${usersFor(attack)} users, not ${scene.users.length}`);
   }
-  return await observe(attack.plan, id === "10c" ? onOneGrid(scene) : scene);
+  return await observe(attack.plan, sceneFor(attack, scene));
 }

@@ -81,6 +81,7 @@ export function claims(rows: readonly FraudRow[]): Claim[] {
     }),
     ...claimsOnWeights(trials),
     ...claimsOnGridsAndScalings(trials),
+    ...claimsOnLattice(trials),
   ];
 }
 
@@ -153,6 +154,51 @@ function claimsOnGridsAndScalings(trials: readonly Trial[]): Claim[] {
       claim:
         "Where users accept the unsigned form of older releases, two scalings show one user's update.",
       criterion: "attack 12d recovers values, under any weights",
+    }),
+  ];
+}
+
+/** None, for results from before that carrier. */
+function claimsOnLattice(trials: readonly Trial[]): Claim[] {
+  if (!trials.some(({ protocol }) => protocol === "lattice")) return [];
+  const of = (...ids: string[]): Trial[] => trials.filter(({ attack }) => ids.includes(attack.id));
+  const stopped = ({ outcome }: Trial): boolean => outcome === "stopped";
+  const finished = (trial: Trial): boolean => stopped(trial) && trial.model_error !== null;
+  const [[leaver], [wide], [ternary]] = [of("15c"), of("18a"), of("18b")];
+  return [
+    judgeAll(of("14a", "14b", "15a", "15b"), "named", (one) => one.culprit_named && finished(one), {
+      id: "fraud-lattice-names",
+      claim: "The lattice carrier names a false sketch or key, and a wrapping or spiky update.",
+      criterion: "attacks 14a to 15b name the cheat, and end within 1e-6 of the plaintext model",
+    }),
+    judge({
+      id: "fraud-lattice-pauses",
+      claim: "A cheat who leaves on seeing the projection cannot keep trying.",
+      basis: "exact",
+      measured: leaver?.found ?? "nothing",
+      criterion: "in attack 15c all three departures are counted, and the cheat is then paused",
+      holds: leaver?.found === "3 departures counted, then a pause" && finished(leaver),
+    }),
+    judgeAll(of("15d"), "admitted", (trial) => !stopped(trial) && !trial.culprit_named, {
+      id: "fraud-lattice-slack",
+      shows: "weakness",
+      claim: "The lattice carrier admits an update that is a quarter longer than the radius.",
+      criterion: "attack 15d enters the model, and nobody is named",
+    }),
+    judgeAll(of("16a", "16b", "17a", "17b"), "stopped", stopped, {
+      id: "fraud-lattice-server",
+      claim: "A false link, two projections and two models tell the server no private value.",
+      criterion: "attacks 16 and 17 recover no value",
+    }),
+    judge({
+      id: "fraud-lattice-keys",
+      claim: "With weights 16, 1 and 1, the sum of the lattice keys does not open an upload.",
+      basis: "exact",
+      measured: `${wide?.found ?? "no key guessed"}; of a ternary key, ${
+        parseInt(ternary?.found ?? "0")
+      }`,
+      criterion: "attack 18a recovers no value, and its control 18b with ternary keys does",
+      holds: wide !== undefined && finished(wide) && ternary?.leak !== undefined,
     }),
   ];
 }

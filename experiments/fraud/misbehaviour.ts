@@ -8,12 +8,12 @@ import { type SecretKey, systemRandom } from "../../crypto.ts";
 import type { Random } from "../../data.ts";
 import { learnerOf } from "../../lib/learning/built_in.ts";
 import { Site, type Training } from "../../lib/learning/training.ts";
-import type { Trained } from "../../lib/protocol/collectors/collector.ts";
+import type { Delivered, Sketched } from "../../lib/protocol/collectors/lattice.ts";
 import type { Judged } from "../../lib/protocol/pok_e.ts";
 import type { User } from "../../lib/protocol/state.ts";
 import { newcomer, type UserOptions, userScript } from "../../lib/protocol/user.ts";
 import type { Advertised } from "../../lib/secagg/keys.ts";
-import type { Enrolled } from "../../lib/secagg/ring.ts";
+import type { Enrolled, Placed } from "../../lib/secagg/ring.ts";
 import type { Dealt, Masked } from "../../lib/secagg/sharing.ts";
 import type { AnyDialogue } from "../../lib/wire/dialogue.ts";
 import type { Answering } from "../../lib/wire/exchange.ts";
@@ -26,7 +26,8 @@ import { type Dataset, InputError, type Model, type Settings } from "../../mod.t
  * All that a user may know. A field is there once the dialogue that adds it has run.
  * @internal
  */
-export interface State extends User, Enrolled, Advertised, Dealt, Masked, Trained, Judged {
+export interface State
+  extends User, Enrolled, Placed, Advertised, Dealt, Masked, Delivered, Sketched, Judged {
   /** Its samples. */
   readonly data: Dataset;
   /** How it trains on them. */
@@ -69,6 +70,18 @@ export interface Misbehaviour {
   readonly replies?: Readonly<Record<string, Rewrite>>;
   /** The Paillier key to use after Setup, in place of the one generated. */
   readonly key?: SecretKey;
+}
+
+/** All of `parts` at once. Their beliefs add up; of two rewrites of one exchange, the later stands. */
+export function combined(...parts: readonly Misbehaviour[]): Misbehaviour {
+  const believed = (dialogue: string) => (state: State): Partial<State> =>
+    Object.assign({}, ...parts.map(({ believes }) => believes?.[dialogue]?.(state)));
+  const dialogues = parts.flatMap(({ believes = {} }) => Object.keys(believes));
+  return {
+    believes: Object.fromEntries(dialogues.map((dialogue) => [dialogue, believed(dialogue)])),
+    requests: Object.assign({}, ...parts.map(({ requests }) => requests)),
+    replies: Object.assign({}, ...parts.map(({ replies }) => replies)),
+  };
 }
 
 /** `key` with some methods replaced. */

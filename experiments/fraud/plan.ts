@@ -1,4 +1,5 @@
 import type { DropoutPoint, Settings, SimulationOptions } from "../../mod.ts";
+import type { Federation } from "../../lib/federation/federation.ts";
 import type { Task } from "../../lib/federation/host.ts";
 import type { Misbehaviour } from "./misbehaviour.ts";
 
@@ -33,6 +34,10 @@ export interface Plan {
   readonly dropouts?: Readonly<Record<number, DropoutPoint>>;
   /** For a cheating server: what it has got hold of, asked after the round. */
   readonly leak?: () => Leak;
+  /** How many rounds it takes, if more than one. */
+  readonly rounds?: number;
+  /** What else there is to say after a round, in a few words. */
+  readonly remark?: (server: Pick<Federation, "saved" | "paused">) => string;
 }
 
 /**
@@ -43,6 +48,11 @@ export type Planner = (scene: SettledScene) => Plan;
 
 /** The place of the user who cheats, or who is deceived, where one is enough. */
 export const TARGET = 1;
+
+/** `task`, with fields of its input replaced. */
+export function withInput(task: Task, changes: object): Task {
+  return { ...task, input: { ...task.input as object, ...changes } };
+}
 
 /** A plan in which the scene's second user cheats, and all others are honest. */
 export function oneCheat(misbehaviour: Misbehaviour): Plan {

@@ -1,9 +1,17 @@
 import type { Experiment, Headline } from "../harness/experiment.ts";
 import { formatNumber } from "../../lib/report/statistics.ts";
 import type { Table } from "../../lib/report/table.ts";
-import { aimsAtWeights } from "./attacks.ts";
+import { aimsAtLattice, aimsAtWeights } from "./attacks.ts";
 import { claims } from "./claims.ts";
-import { DEFENCES, type FraudRow, measurement, PROTOCOLS, SCALE, SPLIT_SAMPLES } from "./run.ts";
+import {
+  DEFENCES,
+  type FraudRow,
+  LATTICE_KEY_BITS,
+  measurement,
+  PROTOCOLS,
+  SCALE,
+  SPLIT_SAMPLES,
+} from "./run.ts";
 import { type Trial, trialsOf } from "./select.ts";
 
 function cellsOf({ attack, outcome, leak, culprit_named, model_error }: Trial): string[] {
@@ -64,6 +72,25 @@ export function weightsTable(rows: readonly FraudRow[]): Table {
   };
 }
 
+export function latticeTable(rows: readonly FraudRow[]): Table {
+  return {
+    id: "fraud-lattice",
+    title: "Attacks on the lattice carrier",
+    caption: `Under gain, with ${LATTICE_KEY_BITS}-bit Paillier keys unless others are set, and ` +
+      "3 users where the server cheats. In 14 and 15 the cheat goes through with every proof, " +
+      "but for 15c, which takes three rounds. The sketch's radius is 1.25 times the update's, so " +
+      "15d is within what the carrier admits. In 18 the server guesses the heaviest user's key " +
+      "from the sum of the keys, and decrypts that user's upload with it; 18b is no attack on " +
+      "the carrier, whose keys are wide for this reason.",
+    header: ["Attack", "Outcome", "Also found"],
+    rows: trialsOf(rows).filter(({ attack }) => aimsAtLattice(attack)).map((trial) => [
+      `(${trial.attack.id}) ${trial.attack.title}`,
+      verdictOf(trial),
+      trial.found ?? "–",
+    ]),
+  };
+}
+
 function headline(rows: readonly FraudRow[]): Headline {
   const trials = trialsOf(rows);
   const [paper, hardened] = PROTOCOLS.map((protocol) => {
@@ -104,6 +131,7 @@ export const fraud: Experiment<FraudRow> = {
   tables: (rows) => [
     fraudTable(rows),
     ...rows.some(({ protocol }) => protocol === "gain") ? [weightsTable(rows)] : [],
+    ...rows.some(({ protocol }) => protocol === "lattice") ? [latticeTable(rows)] : [],
   ],
   claims,
   headline,

@@ -5,7 +5,14 @@ import type { Cell, Columns, Context, Measurement, RowOf } from "../harness/meas
 import { valuesOf } from "../harness/parameters.ts";
 import { formatPercent } from "../../lib/report/statistics.ts";
 import * as declare from "../shared/parameters.ts";
-import { aimsAtWeights, type Attack, ATTACKS, runAttack, usersFor } from "./attacks.ts";
+import {
+  aimsAtLattice,
+  aimsAtWeights,
+  type Attack,
+  ATTACKS,
+  runAttack,
+  usersFor,
+} from "./attacks.ts";
 import { type Scene, TARGET } from "./plan.ts";
 import type { Observation } from "./stage.ts";
 
@@ -18,13 +25,16 @@ export const DEFENCES: readonly Defence[] = [...PROTOCOLS, "gain"];
 /** The same in both profiles: whether a check catches a lie does not depend on scale. */
 export const SCALE = { samples: 8, benchmarkSamples: 8, features: 7, keyBits: 1024 } as const;
 
+/** A lattice key is 2,048 entries for any model, so its rounds use the shortest Paillier key. */
+export const LATTICE_KEY_BITS = 512;
+
 /** To split their sum, models must be as alike as real data makes them. Sizes differ, as they do. */
 export const SPLIT_SAMPLES: readonly number[] = [200, 173, 151, 8];
 
 const PARAMETERS = { keyBits: declare.keyBits((): number => SCALE.keyBits) };
 
 const COLUMNS = {
-  /** The id and title, and after a semicolon the size of a leak, or the weight that a count won. */
+  /** The id and title, and after a semicolon a remark, a leak's size, or the weight that a count won. */
   attack: "text",
   protocol: "text",
   outcome: "text",
@@ -74,8 +84,9 @@ export function rowOf({ id, title }: Attack, protocol: string, seen: Observation
   const weight = id === "13" && seen.report
     ? `; held ${formatPercent(seen.report.users[TARGET].weight, 0)} of the weight`
     : "";
+  const remark = seen.remark ? `; found ${seen.remark}` : "";
   return {
-    attack: `${id} ${title}${leak}${weight}`,
+    attack: `${id} ${title}${remark}${leak}${weight}`,
     protocol,
     outcome: seen.outcome,
     culprit_named: seen.named.some((name) => seen.cheats.includes(name)),
@@ -86,6 +97,11 @@ export function rowOf({ id, title }: Attack, protocol: string, seen: Observation
 async function run({ id }: Cell, context: Context): Promise<FraudRow[]> {
   const { profile, set, data, seed, progress } = context;
   const attack = ATTACKS.find((attack) => attack.id === id)!;
+  if (aimsAtLattice(attack)) {
+    const { keyBits } = valuesOf(PARAMETERS, profile, { keyBits: LATTICE_KEY_BITS, ...set });
+    const scene = { ...sceneOf(data, "gain", seed), settings: { keyBits } };
+    return [rowOf(attack, "lattice", await runAttack(id, scene))];
+  }
   const rows: FraudRow[] = [];
   const defences = aimsAtWeights(attack) ? DEFENCES : PROTOCOLS;
   for (const defence of defences) {

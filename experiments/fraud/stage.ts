@@ -29,6 +29,8 @@ export interface Observation {
   readonly modelError: number | null;
   /** Only for a cheating server. */
   readonly leak?: Leak;
+  /** What else the plan found, if it looks for more. */
+  readonly remark?: string;
   /** The distinct reasons for which honest users refused to go on. */
   readonly refusals: readonly string[];
   /** The server's report, unless the round aborted. */
@@ -40,15 +42,15 @@ export interface Observation {
 /** A federation after Setup, whose parties follow a plan in every round. */
 export interface Stage extends Disposable {
   readonly server: Federation;
+  /** How many rounds the plan takes. */
+  readonly rounds: number;
   round(): Promise<Observation>;
 }
 
 export async function stage(planner: Planner, scene: Scene): Promise<Stage> {
   const settings = fitToKey(resolveSettings(scene.settings), scene.users.length);
-  const { cheats = {}, victims = {}, dropouts = {}, server: mislead, leak: leakOf } = planner({
-    ...scene,
-    settings,
-  });
+  const plan = planner({ ...scene, settings });
+  const { cheats = {}, victims = {}, dropouts = {}, server: mislead, leak: leakOf } = plan;
   const names = scene.users.map(({ name }) => name);
   const refusals = new Set<string>();
   const server = await simulateRigged(scene, (options) => {
@@ -82,6 +84,7 @@ export async function stage(planner: Planner, scene: Scene): Promise<Stage> {
 
   return {
     server,
+    rounds: plan.rounds ?? 1,
     async round(): Promise<Observation> {
       const result = await attempt();
       const leak = leakOf?.();
@@ -91,6 +94,7 @@ export async function stage(planner: Planner, scene: Scene): Promise<Stage> {
         cheats: names.filter((_, user) => user in cheats),
         ...result,
         leak,
+        ...plan.remark && { remark: plan.remark(server) },
         refusals: [...refusals],
       };
     },
@@ -98,8 +102,11 @@ export async function stage(planner: Planner, scene: Scene): Promise<Stage> {
   };
 }
 
-/** Setup and one round. */
+/** Setup and the plan's rounds, of which the last is reported, or the first in which it succeeds. */
 export async function observe(planner: Planner, scene: Scene): Promise<Observation> {
   using staged = await stage(planner, scene);
-  return await staged.round();
+  for (let round = 1;; round++) {
+    const seen = await staged.round();
+    if (round >= staged.rounds || seen.outcome === "succeeded") return seen;
+  }
 }

@@ -2,7 +2,8 @@
 //
 //   ROUNDS=2000 deno test --no-check -A experiments/fraud/whole_runs_test.ts
 //
-// FIRST_SEED picks the first run, and so repeats one that failed.
+// FIRST_SEED picks the first run, and so repeats one that failed. With LATTICE_EVERY=1, every run
+// goes by the lattice carrier.
 
 import assert from "node:assert/strict";
 import { Abort, Dropout } from "../../lib/errors.ts";
@@ -19,6 +20,13 @@ import { decodeFrame } from "../../lib/wire/frame.ts";
 import { unpackUsers } from "../../lib/wire/packing.ts";
 import { simulateRigged } from "../shared/rigged.ts";
 import { falseLevel, falseMaskedModel } from "./cheats/false_values.ts";
+import {
+  falseKey,
+  falseSketch,
+  leavingOnSight,
+  spikyUpdate,
+  wrappingUpdate,
+} from "./cheats/lattice/users.ts";
 import { blaming, shifting } from "./cheats/masks.ts";
 import { falseMoment } from "./cheats/moments.ts";
 import * as shares from "./cheats/shares.ts";
@@ -34,6 +42,8 @@ const EVENTS = [
   "named a cheat",
   "traced a moment",
   "paused a user",
+  "finished by lattice",
+  "named a cheat by lattice",
 ];
 /** From the first seed, this many rounds bring about all of those. */
 const USUAL_ROUNDS = 50;
@@ -47,6 +57,14 @@ const SETTINGS = [
   { protocol: "paper", measure: "data-size" },
 ];
 
+/** A lattice round costs as much as several others, so such runs are few, small and short. */
+const BY_LATTICE = {
+  every: Number(Deno.env.get("LATTICE_EVERY") ?? 6),
+  users: 4,
+  rounds: 2,
+  requests: 48,
+};
+
 class Crash extends Error {}
 
 const leave = () => {
@@ -54,7 +72,7 @@ const leave = () => {
 };
 
 /** The cheats that the protocol claims to stop. */
-function repertoire(settings, user) {
+function repertoire(settings, user, parties) {
   const plans = [
     falseLevel({ settings }),
     falseMaskedModel(),
@@ -67,8 +85,12 @@ function repertoire(settings, user) {
   }];
   if (settings.protocol === "paper") return common;
   const shift = 1n << 40n;
+  const onLattice = settings.carrier !== "lattice"
+    ? []
+    : [falseSketch(), falseKey(), wrappingUpdate(), spikyUpdate(), leavingOnSight(parties)];
   return [
     ...common,
+    ...onLattice.map(({ cheats }) => cheats[TARGET]),
     { requests: { "norm open": leave } },
     shares.falseComplaint().cheats[TARGET],
     shifting(shift),
@@ -107,8 +129,13 @@ async function wholeRun(seed, tally) {
   const random = seededRandom(`whole run ${seed}`);
   const chance = (p) => randomFraction(random) < p;
   const pick = (choices) => choices[Math.floor(randomFraction(random) * choices.length)];
-  const settings = { ...pick([...SETTINGS, ...SETTINGS.slice(0, 2)]), keyBits: 512 };
-  const parties = toyParties(pick([3, 4, 4, 4, 5, 5, 7]), 3, 1);
+  const lattice = seed % BY_LATTICE.every === 0 ? BY_LATTICE : undefined;
+  const settings = {
+    ...pick([...SETTINGS, ...SETTINGS.slice(0, 2)]),
+    ...lattice && { ...SETTINGS[0], carrier: "lattice" },
+    keyBits: 512,
+  };
+  const parties = toyParties(lattice?.users ?? pick([3, 4, 4, 4, 5, 5, 7]), 3, 1);
   const names = parties.users.map(({ name }) => name);
   // u0 is the one whom cheats wrong.
   const cheats = shuffled(random, names.slice(1)).slice(0, mostCorrupt(names.length)).filter(() =>
@@ -117,7 +144,7 @@ async function wholeRun(seed, tally) {
   const takesMoments = settings.protocol === "hardened" && settings.measure === "cross-entropy";
   const inventors = cheats.filter(() => takesMoments && chance(0.5));
   const habits = new Map(
-    cheats.map((name) => [name, pick(repertoire(settings, names.indexOf(name)))]),
+    cheats.map((name) => [name, pick(repertoire(settings, names.indexOf(name), parties))]),
   );
 
   const zeal = pick([0.4, 1]);
@@ -199,6 +226,7 @@ async function wholeRun(seed, tally) {
     assert.deepEqual([...blamed, ...server.banned].filter((name) => !cheats.includes(name)), []);
     assert.ok(new Set(sums).size <= 1, `sums that differ by an honest user: ${[...new Set(sums)]}`);
     if (blamed.length > 0) tally("named a cheat");
+    if (blamed.length > 0 && lattice) tally("named a cheat by lattice");
     if (report) {
       assert.equal(report.round, ++finished);
       if (report.users.some(({ name, entropy }) => inventors.includes(name) && entropy !== null)) {
@@ -208,6 +236,7 @@ async function wholeRun(seed, tally) {
         if (standing !== undefined) assert.equal(standing, standings.get(name) ?? 0);
       }
       tally("finished");
+      if (report.sketchSeed) tally("finished by lattice");
       if (
         report.users.some(({ name, status }) =>
           !cheats.includes(name) && /went silent/.test(status)
@@ -227,8 +256,8 @@ async function wholeRun(seed, tally) {
 
   await restart();
   try {
-    for (let left = pick([3, 6, 10]); left > 0; left--) {
-      const requests = () => Math.floor(randomFraction(random) * 36);
+    for (let left = lattice?.rounds ?? pick([3, 6, 10]); left > 0; left--) {
+      const requests = () => Math.floor(randomFraction(random) * (lattice?.requests ?? 36));
       plot = {
         cheating: cheats.filter(() => chance(zeal)),
         patience: new Map(names.filter(() => chance(0.12)).map((name) => [name, requests()])),

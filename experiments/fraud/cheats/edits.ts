@@ -13,8 +13,19 @@ export function shiftCiphertext(
   place: number,
   amount: bigint,
 ): Uint8Array {
+  return shiftCiphertexts(key, packed, place, [amount]);
+}
+
+/** The same for several in a row. A negative `first` counts from the end. */
+export function shiftCiphertexts(
+  key: PublicKey,
+  packed: Uint8Array,
+  first: number,
+  amounts: readonly bigint[],
+): Uint8Array {
   const ciphertexts = key.unpackChecked(packed);
-  return key.pack(ciphertexts.with(place, key.shift(ciphertexts[place], amount)));
+  const shifted = amounts.map((amount, i) => key.shift(ciphertexts.at(first + i)!, amount));
+  return key.pack(ciphertexts.toSpliced(first, shifted.length, ...shifted));
 }
 
 /** Packs integers, signed or not, into as many bytes as `honest` has. */

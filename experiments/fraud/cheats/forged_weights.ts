@@ -26,26 +26,27 @@ import {
   type Scene,
   type SettledScene,
   TARGET,
+  withInput,
 } from "../plan.ts";
 import { bezout } from "./exact_sum.ts";
 import { leakOf, NO_LEAK, topicOf, type Unmasked, VALUE_WIDTH, watching } from "./watch.ts";
 
-function withInput(task: Task, changes: object): Task {
-  return { ...task, input: { ...task.input as object, ...changes } };
+/** Under `gain`, names these weights whatever the levels. */
+export function forgingWeights(ofVictim: number, ofOthers: number): (task: Task) => Task {
+  return (task) =>
+    ["upload model", "prove model"].includes(task.dialogue)
+      ? withInput(task, { omega: BigInt(task.user === TARGET ? ofVictim : ofOthers) })
+      : task;
 }
 
 /** E = 1 for all, and 1 + 2⁻³⁰ for the victim; or under `gain`, 16 for all and `odd` for the victim. */
 function nearlyEqual({ settings }: SettledScene, odd = MAX_WEIGHT - 1): (task: Task) => Task {
+  if (settings.measure === "gain") return forgingWeights(odd, MAX_WEIGHT);
   return (task) => {
-    const victim = task.user === TARGET;
-    if (settings.measure === "gain") {
-      const weighs = ["upload model", "prove model"].includes(task.dialogue);
-      return weighs ? withInput(task, { omega: BigInt(victim ? odd : MAX_WEIGHT) }) : task;
-    }
     if (task.dialogue !== "reveal entropy") return task;
     const { terms, n, samples } = task.input as { terms: Terms; n: bigint; samples: number };
     const one = measureOf(terms.settings).scale(sizesOf(terms, samples));
-    const entropy = victim ? one + (one >> 30n) : one;
+    const entropy = task.user === TARGET ? one + (one >> 30n) : one;
     return withInput(task, { encryptedScore: new PublicKey(n).shift(1n, entropy) });
   };
 }
@@ -124,7 +125,7 @@ function believing(plan: Plan, beliefs: (user: number) => Misbehaviour["believes
  * A server that invites each user as it likes, and checks its keys against what it told that user,
  * so that only the users can notice. It reads the sum as if the victim alone had moved.
  */
-function twoStories(
+export function twoStories(
   scene: SettledScene,
   invite: (honest: Invitation, user: number) => Invitation,
   termsFor: (honest: Terms, user: number) => Terms = (terms) => terms,
