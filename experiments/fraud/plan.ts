@@ -1,5 +1,4 @@
 import type { DropoutPoint, Settings, SimulationOptions } from "../../mod.ts";
-import type { Federation } from "../../lib/federation/federation.ts";
 import type { Task } from "../../lib/federation/host.ts";
 import type { Misbehaviour } from "./misbehaviour.ts";
 
@@ -36,8 +35,8 @@ export interface Plan {
   readonly leak?: () => Leak;
   /** How many rounds it takes, if more than one. */
   readonly rounds?: number;
-  /** What else there is to say after a round, in a few words. */
-  readonly remark?: (server: Pick<Federation, "saved" | "paused">) => string;
+  /** What else there is to say after a round, in a few words, given the server's record by name. */
+  readonly remark?: (departures: ReadonlyMap<string, number>, paused: readonly string[]) => string;
 }
 
 /**

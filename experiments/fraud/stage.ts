@@ -88,13 +88,16 @@ export async function stage(planner: Planner, scene: Scene): Promise<Stage> {
     async round(): Promise<Observation> {
       const result = await attempt();
       const leak = leakOf?.();
+      const departures = server.saved.departures?.map(([name, { count }]) =>
+        [name, count] as const
+      );
       const harmless = (mislead || (result.modelError ?? 0) <= TOLERANCE) && !leak?.values;
       return {
         outcome: harmless ? "stopped" : "succeeded",
         cheats: names.filter((_, user) => user in cheats),
         ...result,
         leak,
-        ...plan.remark && { remark: plan.remark(server) },
+        ...plan.remark && { remark: plan.remark(new Map(departures), server.paused) },
         refusals: [...refusals],
       };
     },

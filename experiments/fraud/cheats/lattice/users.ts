@@ -142,8 +142,8 @@ export function leavingOnSight({ users }: SettledScene): Plan {
   return {
     ...oneCheat(tryingItsLuck(spikes(2, 1.5))),
     rounds: 3,
-    remark({ saved, paused }) {
-      const count = new Map(saved.departures).get(name)?.count ?? 0;
+    remark(departures, paused) {
+      const count = departures.get(name) ?? 0;
       return `${count} departures counted, ${paused.includes(name) ? "then a" : "and no"} pause`;
     },
   };
