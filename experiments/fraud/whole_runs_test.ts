@@ -236,7 +236,7 @@ async function wholeRun(seed, tally) {
         if (standing !== undefined) assert.equal(standing, standings.get(name) ?? 0);
       }
       tally("finished");
-      if (report.sketchSeed) tally("finished by lattice");
+      if (report.sketch) tally("finished by lattice");
       if (
         report.users.some(({ name, status }) =>
           !cheats.includes(name) && /went silent/.test(status)
