@@ -90,9 +90,9 @@ function kindOf(
   }
   if (areDates(present)) return { kind: "dates" };
   if (isPersonalName(name)) return { kind: "names" };
-  if (isSole || (unit && present.length > MOST_BANDS)) return { kind: "numbers", unit };
   const prose = present.filter(({ text }) => text.split(/\s+/).length > LONGEST_CATEGORY_WORDS);
   const isFree = cellsOf(prose) >= half || cellsOf(commonValues(present)) < half;
+  if (unit && (isSole || isFree || present.length > MOST_BANDS)) return { kind: "numbers", unit };
   return { kind: isFree ? "free text" : "categories" };
 }
 
@@ -180,12 +180,14 @@ export function discoverFeatures(
   return { features, leftOut };
 }
 
-/** How to keep a further answer in a column that the benchmark has as yes and no. */
-function thirdAnswer({ column }: Survey, cells: readonly Cell[], options: TableOptions): string {
+/** How to keep a further answer, in a column that the benchmark has as yes and no or with a unit. */
+function asCategories(own: Survey, cells: readonly Cell[], options: TableOptions): string {
+  if (!own.isTruths && own.unit === undefined) return "";
   const answers = presentValues(tally(cells).values).map(({ text }) => text);
-  const flag = answers.length > MOST_BANDS
-    ? flagWithList("--categorical", [column.name])
-    : categoriesFlag(column.name, answers);
+  if (answers.length > MOST_BANDS) return "";
+  const flag = own.isTruths
+    ? categoriesFlag(own.column.name, answers)
+    : flagWithList("--categorical", [own.column.name]);
   return benchmarkAdvice(options, "to make it a category", flag);
 }
 
@@ -208,7 +210,7 @@ export function readFeatures(
     if (cells === undefined) return undefined;
     if (own === undefined) return categorical(column, cells);
     reportStrays(grid, own, options, {
-      advice: own.isTruths ? thirdAnswer(own, cells, options) : "",
+      advice: asCategories(own, cells, options),
     });
   });
   settleNumbers(grid, surveys, options);

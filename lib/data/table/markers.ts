@@ -6,6 +6,7 @@ import type { Grid } from "./grid.ts";
 import { counted, flagWithList, hint, notice, quote } from "./messages.ts";
 import { nameKey } from "./names.ts";
 import type { Cell, Column, TableOptions } from "./types.ts";
+import { quantityIn } from "./units.ts";
 
 /** -1, and 99, 998, 9999.9, -999 and the like. */
 const USUAL = new Set([
@@ -42,9 +43,13 @@ export function blankers(markers: readonly string[]): (column: Column) => (cell:
   return ({ name }) => {
     const own = keysFor(nameKey(name));
     if (everywhere.size + own.size === 0) return (cell) => cell;
-    return (cell) => {
+    const isMarker = (cell: Cell): boolean => {
       const key = keyOf(cell);
-      return everywhere.has(key) || own.has(key) ? "" : cell;
+      return everywhere.has(key) || own.has(key);
+    };
+    return (cell) => {
+      const number = quantityIn(cell)?.number;
+      return isMarker(cell) || (number !== undefined && isMarker(number)) ? "" : cell;
     };
   };
 }

@@ -133,7 +133,10 @@ Deno.test("another unit is never taken for the benchmark's", async () => {
   }
   const weights = Array.from({ length: 30 }, (_, i) => `${50 + i} kg`);
   await assert.rejects(benchmarkOf(withFeature([...weights, "150 lb"])), /row 32.*unit, kg/);
+  await assert.rejects(benchmarkOf(withFeature([...weights.slice(0, 5), "heavy"])), /not a number/);
   const { schema } = await benchmarkOf(withFeature(weights));
+  const markers = { missing: "mean", missingValues: ["-999"] };
+  assert.deepEqual((await asUser(withFeature(["-999 kg"]), schema, markers)).rows, [[64.5]]);
   assert.deepEqual((await asUser(withFeature([61]), schema)).rows, [[61]]);
 });
 
