@@ -23,7 +23,7 @@ const COMMAND = {
       "FILE",
       "the module that exports the folder's experiments, if they are not ours",
     ),
-    strict: flag("also fail where a comparison has to be skipped"),
+    strict: flag("also fail where a comparison has to be skipped, or an experiment has changed"),
   },
   maxPositionals: 1,
   notes: "With no DIR, checks results/quick and results/paper, where they exist.",

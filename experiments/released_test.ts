@@ -2,9 +2,11 @@ import assert from "node:assert/strict";
 import { cpSync } from "node:fs";
 import { hashOf } from "../lib/crypto/hash.ts";
 import { projectPath } from "../lib/data/files.ts";
+import { compareResults } from "./harness/compare.ts";
+import { compareWithCommitted } from "./harness/reference.ts";
 import { redraw } from "./harness/reproduce.ts";
-import { requireManifest } from "./harness/results.ts";
-import { verifyFolder } from "./harness/verify.ts";
+import { readResults, requireManifest } from "./harness/results.ts";
+import { conclude, verifyFolder } from "./harness/verify.ts";
 import { EXPERIMENTS } from "./mod.ts";
 
 /** What version 0.1 wrote for `reproduce --only figure1,learning,fraud`, less the report's plots. */
@@ -93,4 +95,33 @@ Deno.test("a results folder of edition 2 verifies as it is", async () => {
   const folder = projectPath("experiments", "testdata", "results-edition-2");
   assert.equal(await said(folder, "FAILED"), "");
   assert.match(await said(folder, "ok"), /follow/);
+});
+
+Deno.test("a release's results are known as such, and other rows of its experiments are not", async () => {
+  const old = await readResults(RELEASED, EXPERIMENTS);
+  const fraud = old.results.find(({ experiment }) => experiment.id === "fraud");
+  const [first, ...rest] = fraud.rows;
+  const run = (rows, more = {}) => ({
+    ...old,
+    results: [{ ...fraud, rows, provenance: { ...fraud.provenance, digest: "other", ...more } }],
+  });
+  const outcomes = (ours, theirs) => compareResults(ours, theirs).map(({ outcome }) => outcome);
+  const edited = [{ ...first, model_error: 1 }, ...rest];
+
+  const checks = compareResults({ ...old, results: [fraud] }, run(edited));
+  const counts = `${rest.length} of its ${rest.length + 1} rows`;
+  assert.match(checks[0].detail, new RegExp(`has changed.*release e2e7044.*${counts}.*verdicts`));
+  assert.deepEqual([conclude(checks).verified, conclude(checks, true).verified], [true, false]);
+
+  // A rerun that loses a row, or gets one wrong, has no such excuse.
+  for (const rows of [edited, rest]) {
+    assert.deepEqual(outcomes(run(rows, { code: "new" }), old), ["FAILED"]);
+  }
+  const [cells, added] = [[...fraud.provenance.cells, { id: "new" }], { ...first, model_error: 2 }];
+  assert.deepEqual(outcomes(run([...fraud.rows, added], { cells }), old), ["changed"]);
+  assert.deepEqual(outcomes(run([...edited, added], { cells }), old), ["FAILED"]);
+
+  const committed = await compareWithCommitted(RELEASED, old, EXPERIMENTS);
+  assert.ok(conclude(committed).verified, JSON.stringify(committed));
+  assert.match(committed.find(({ outcome }) => outcome === "changed").detail, /e2e7044/);
 });

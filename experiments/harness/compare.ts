@@ -1,4 +1,5 @@
 import { hashOf } from "../../lib/crypto/hash.ts";
+import { compareChanged, publisherOf } from "./changes.ts";
 import { describeInputs, type Inputs } from "./manifest.ts";
 import type { Result, Results } from "./results.ts";
 import { columnsWhere } from "./rows.ts";
@@ -31,11 +32,22 @@ export function compareResults(rerun: Results, reference: Results): Check[] {
       return [{ outcome: "skipped", detail: `${id}: not rerun, but a copy of the reference` }];
     }
     const difference = firstDifference(result, other);
-    if (difference) return [{ outcome: "FAILED", detail: `${id}: ${difference}` }];
+    if (difference) {
+      const changed = compareChanged({ ...result, manifest: ours }, { ...other, manifest: theirs });
+      return [changed ?? { outcome: "FAILED", detail: `${id}: ${difference}` }];
+    }
+    const publisher = publisherOf(id, ours);
     const [here, there] = [backendsOf(result), backendsOf(other)];
     const backends = here && there && here !== there && `${here}, and the reference on ${there}`;
-    return compareTimings(result, other, ours)
-      .map((check) => check.timing && backends ? { ...check, backends } : check);
+    return compareTimings(result, other, ours).map((check): Check => {
+      if (!check.timing) return check;
+      // Nobody can measure a release's own timings again.
+      if (!publisher) return backends ? { ...check, backends } : check;
+      return {
+        outcome: "changed",
+        detail: `${check.detail}; release ${publisher} published these timings`,
+      };
+    });
   });
 }
 

@@ -1,5 +1,6 @@
 import { join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
+import { releaseOf } from "./changes.ts";
 import { compareResults } from "./compare.ts";
 import { EXPECTED, expectedDigests } from "./expected.ts";
 import type { Experiment } from "./experiment.ts";
@@ -44,14 +45,30 @@ async function compareDigests(manifest: Manifest, path: string): Promise<Check[]
     }`;
     return [{ outcome: "skipped", detail }];
   }
-  const ids = manifest.experiments.map(({ id }) => id);
-  const wrong = manifest.experiments.filter(({ id, digest }) =>
-    digest !== expected.experiments[id]
+  const { met = [], released = [], wrong = [] } = Object.groupBy(
+    manifest.experiments,
+    (one) =>
+      one.digest === expected.experiments[one.id]
+        ? "met"
+        : releaseOf(one, manifest)
+        ? "released"
+        : "wrong",
   );
-  const complete = ids.length === Object.keys(expected.experiments).length;
-  return checksOf([
-    ...wrong.map(({ id }) => `${id} does not have the digest in results/${EXPECTED}`),
-    complete && wrong.length === 0 && manifest.digest !== expected.digest &&
-    `the run does not have the digest in results/${EXPECTED}`,
-  ], `the digests in results/${EXPECTED} are met by ${ids.join(", ")}`);
+  const complete = met.length === manifest.experiments.length &&
+    met.length === Object.keys(expected.experiments).length;
+  const changes = released.map((one): Check => ({
+    outcome: "changed",
+    detail: `${one.id}: the experiment has changed, and these are exactly the results of release ${
+      releaseOf(one, manifest)
+    }`,
+  }));
+  if (met.length + wrong.length === 0) return changes;
+  return [
+    ...changes,
+    ...checksOf([
+      ...wrong.map(({ id }) => `${id} does not have the digest in results/${EXPECTED}`),
+      complete && manifest.digest !== expected.digest &&
+      `the run does not have the digest in results/${EXPECTED}`,
+    ], `the digests in results/${EXPECTED} are met by ${met.map(({ id }) => id).join(", ")}`),
+  ];
 }

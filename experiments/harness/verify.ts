@@ -12,7 +12,8 @@ import { tally } from "./tally.ts";
 
 /** One line of `verify`'s output. */
 export interface Check {
-  readonly outcome: "ok" | "FAILED" | "skipped";
+  /** `changed` is a difference that comes from a change to the experiment. */
+  readonly outcome: "ok" | "FAILED" | "skipped" | "changed";
   readonly detail: string;
   /** Set on a failure of timings alone, where every other value matched. */
   readonly timing?: true;
@@ -101,15 +102,19 @@ async function checkReport(folder: string, { manifest, results }: Results): Prom
   return checksOf([!whole && fault], `${REPORT} has the rows' tables and measured values`);
 }
 
-/** The last word on `checks`. Under `strict`, a skipped one counts as failed. */
+/** The last word on `checks`. Under `strict`, a skipped or changed one counts as failed. */
 export function conclude(
   checks: readonly Check[],
   strict = false,
 ): { verified: boolean; message: string } {
   const failed = checks.filter(({ outcome }) =>
-    outcome === "FAILED" || (strict && outcome === "skipped")
+    outcome === "FAILED" || (strict && outcome !== "ok")
   );
-  if (failed.length === 0) return { verified: true, message: "Verified." };
+  if (failed.length === 0) {
+    const isPartial = checks.some(({ outcome }) => outcome === "changed");
+    const caveat = isPartial ? " What has changed since was compared only in part." : "";
+    return { verified: true, message: `Verified.${caveat}` };
+  }
   const backends = failed.find((check) => check.backends)?.backends;
   const cause = backends
     ? `The back end is the likely cause: this ran on ${backends}. To compare like with like, set ` +
