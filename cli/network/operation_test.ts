@@ -103,7 +103,7 @@ Deno.test("wss:// goes through HTTPS_PROXY, unless NO_PROXY says otherwise; ws:/
     const secure = `wss://localhost:${tls.address().port}`;
     const address = `http://127.0.0.1:${proxy.address().port}`;
     const env = {
-      HTTPS_PROXY: address,
+      HTTPS_PROXY: address.slice("http://".length),
       HTTP_PROXY: address,
       NODE_EXTRA_CA_CERTS: cert,
       DENO_CERT: cert,
