@@ -138,6 +138,27 @@ testOnEachBackend("multi-powers with signed exponents, for any number of rows", 
   assert.throws(() => multiPower([2n], [1n, 1n], 15n), /as many bases/);
 });
 
+testOnEachBackend(
+  "a multi-power of short exponents, equal, lopsided or at a double's limit",
+  () => {
+    const magnitude = fc.oneof(
+      upTo(2),
+      upTo(28),
+      upTo(53),
+      fc.constantFrom(ones(53), ones(53) - 1n),
+    );
+    const term = fc.tuple(fc.bigInt(1n, PRIME - 1n), magnitude, fc.constantFrom(1n, -1n));
+    fc.assert(
+      fc.property(list(term, 70), fc.constantFrom(0n, 0n, 2n ** 53n + 1n), (terms, long) => {
+        const bases = [3n, ...terms.map(([x]) => x)];
+        const exponents = [long, ...terms.map(([, e, sign]) => sign * e)];
+        assertSigned(multiPower(bases, exponents, PRIME), bases, exponents, PRIME);
+      }),
+      SEEDED,
+    );
+  },
+);
+
 testOnEachBackend("batches longer than one chunk", () => {
   const random = seededRandom("long");
   const bases = randomVector(random, 16_500, 126);

@@ -3,6 +3,7 @@ import { byBuckets } from "./buckets.ts";
 import { byChain } from "./chain.ts";
 import { chunks, range } from "./integers.ts";
 import { modInverse } from "./modular.ts";
+import { byPairs, suitsPairs } from "./pairs.ts";
 
 /** Fewer rows or terms than this leave a vector back end's lanes too empty. */
 const FILLS_LANES = 4;
@@ -34,9 +35,10 @@ export function multiPowers(
     const runner = fewRows && backend.scalar || backend;
     return byChain(runner, rows.map((row) => pick(row)), pick(exponents), modulus, invert);
   }
+  const method = suitsPairs(backend, pick(exponents)) ? byPairs : byBuckets;
   return rows.map((row) => {
     const [above, below] = chunks(terms, TERMS_AT_ONCE)
-      .map((some) => byBuckets(backend, pick(row, some), pick(exponents, some), modulus))
+      .map((some) => method(backend, pick(row, some), pick(exponents, some), modulus))
       .reduce((a, b) => a.map((value, sign) => value * b[sign] % modulus));
     return below === 1n ? above : above * invert(below) % modulus;
   });
