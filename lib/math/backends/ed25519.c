@@ -45,7 +45,7 @@ static VECTOR void add_point(point *p, const addend *q) {
 INLINE point doubled(point p) {
   const element xx = squared(p.x), yy = squared(p.y), zz = squared(p.z);
   const element sum = plus(p.x, p.y), g = minus(xx, yy), h = plus(xx, yy);
-  return quotients(minus(h, squared(sum)), plus(plus(zz, zz), g), g, h);
+  return quotients(tight(minus(h, squared(sum))), tight(plus(plus(zz, zz), g)), g, h);
 }
 
 /* Doubling does not read t, so unrolled, only the last one computes it. */

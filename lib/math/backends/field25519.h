@@ -2,8 +2,9 @@
  * An element modulo p = 2^255 - 19, the field of X25519 and Ed25519, in each lane. No branch and no
  * address depends on a value.
  *
- * An element is five limbs of 51 bits with IFMA, and ten of 26 and 25 bits in turn with AVX2. Every
- * function leaves a limb of w bits below 2^w + 2^15.
+ * An element is five limbs of 51 bits with IFMA, and ten of 26 and 25 bits in turn with AVX2. It is
+ * tight if each limb of w bits is below 2^w + 2^15, as after a product or a carry. A factor must be
+ * tight, or the sum or difference of two that are. What is subtracted or encoded must be tight.
  */
 #pragma once
 #include "lanes.h"
@@ -28,15 +29,19 @@ INLINE element carry(element x) {
   return out;
 }
 
+/* IFMA reads only 52 bits of a factor, so there every sum carries. AVX2 has room to wait. */
+INLINE element as_factor(element x) { return PIECES == 5 ? carry(x) : x; }
+INLINE element tight(element x) { return PIECES == 5 ? x : carry(x); }
+
 INLINE element plus(element x, element y) {
   EACH(i, PIECES) x.limb[i] += y.limb[i];
-  return carry(x);
+  return as_factor(x);
 }
 
 /* Adding 2p, whose limbs exceed any of y's, keeps every limb positive. */
 INLINE element minus(element x, element y) {
   EACH(i, PIECES) x.limb[i] += 2 * (i == 0 ? MASK(i) - 18 : MASK(i)) - y.limb[i];
-  return carry(x);
+  return as_factor(x);
 }
 
 #ifdef KERNEL_IFMA
@@ -59,8 +64,9 @@ INLINE element squared(element x) { return times(x, x); }
 
 /*
  * Two odd limbs meet one bit above their column, so their product counts twice. What passes 2^255
- * counts 19 times. The factors stay below 2^31, a column below 2^60, and the last one, which has no
- * 19 in it, below 2^56. So what comes round is below 2^36, and limb 1 gains under 2^11 from it.
+ * counts 19 times. A factor's limb is below 3.01 * 2^w, so 19 times it fits 32 bits. A column is
+ * below 125 * 3.01^2 * 2^52 < 2^63, and the last, which has no 19 in it, below 2^58. So what comes
+ * round is below 2^38, and limb 1 gains at most 2^12 from it.
  */
 INLINE element product(const element *x, const element *y, int same) {
   element out;

@@ -261,28 +261,31 @@ static void consecutive(limb *rows[LANES], bank *b, size_t first, size_t count) 
 /* ---- Between bytes and limbs ---- */
 
 static void to_limbs(const bank *b, limb *limbs, size_t n, const uint8_t *bytes) {
-  unsigned __int128 pending = 0;
-  for (size_t i = 0, words = b->words, bits = 0; i < n; i++, bits -= LIMB_BITS) {
-    if (bits < LIMB_BITS) {
-      uint64_t word = 0;
-      if (words > 0) memcpy(&word, bytes + 8 * --words, 8);
-      pending |= (unsigned __int128)__builtin_bswap64(word) << bits;
-      bits += 64;
-    }
-    limbs[i] = (uint64_t)pending & LIMB_MASK;
-    pending >>= LIMB_BITS;
+  /* Little-endian, with room to read a whole word at the last limb. */
+  uint64_t number[MAX_LIMBS * LIMB_BITS / 64 + 2];
+  for (size_t i = 0; i <= n * LIMB_BITS / 64 + 1; i++) {
+    uint64_t word = 0;
+    if (i < b->words) memcpy(&word, bytes + 8 * (b->words - 1 - i), 8);
+    number[i] = __builtin_bswap64(word);
+  }
+  for (size_t i = 0, bit = 0; i < n; i++, bit += LIMB_BITS) {
+    uint64_t word;
+    memcpy(&word, (uint8_t *)number + bit / 8, 8);
+    limbs[i] = word >> bit % 8 & LIMB_MASK;
   }
 }
 
 static void to_bytes(const bank *b, uint8_t *bytes, const limb *limbs) {
-  unsigned __int128 pending = 0;
-  for (size_t i = 0, words = b->words, bits = 0; words > 0; bits -= 64) {
-    for (; bits < 64; bits += LIMB_BITS) {
-      if (i < b->size) pending |= (unsigned __int128)limbs[i++] << bits;
-    }
-    const uint64_t word = __builtin_bswap64((uint64_t)pending);
+  uint64_t word = 0;
+  for (size_t i = 0, words = b->words, bits = 0; words > 0; i++) {
+    const uint64_t next = i < b->size ? limbs[i] : 0;
+    word |= next << bits;
+    bits += LIMB_BITS;
+    if (bits < 64) continue;
+    word = __builtin_bswap64(word);
     memcpy(bytes + 8 * --words, &word, 8);
-    pending >>= 64;
+    bits -= 64;
+    word = next >> (LIMB_BITS - bits);
   }
 }
 

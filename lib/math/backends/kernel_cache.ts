@@ -32,8 +32,11 @@ const SOURCES = {
   "ed25519.c": ED25519,
 };
 const COMPILER = "cc";
-/** Warnings are errors in CI only: a newer compiler's new one should not cost a user the kernel. */
-const FLAGS: readonly string[] = ["-O2", "-shared", "-fPIC"];
+/**
+ * Warnings are errors in CI only: a newer compiler's new one should not cost a user the kernel.
+ * Tuned for no processor, GCC copies vectors with string instructions, which slows the curves.
+ */
+const FLAGS: readonly string[] = ["-O2", "-mtune=skylake", "-shared", "-fPIC"];
 const WRITABLE_BY_OTHERS = 0o022;
 const STICKY = 0o1000;
 
