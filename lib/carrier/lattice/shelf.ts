@@ -15,8 +15,10 @@ import {
   rmSync,
   writeFileSync,
 } from "node:fs";
-import { dirname, join } from "node:path";
+import { basename, dirname, join } from "node:path";
+import { crc32 } from "node:zlib";
 import { InputError } from "../../errors.ts";
+import { concatBytes, fromBytes, toBytes } from "../../math/bytes.ts";
 import { ENTRY_BYTES } from "./cipher.ts";
 import type { Piece } from "./pieces.ts";
 
@@ -24,6 +26,8 @@ import type { Piece } from "./pieces.ts";
 export type Shelf = { readonly path: string } | { readonly memory: SharedArrayBuffer };
 
 const FILE_NAME = /^\d+\.upload$/;
+/** A checksum follows each piece in a file. A bit that the disk flipped would be blamed on the user. */
+const CHECK_BYTES = 4;
 
 export function shelfFor(folder: string | undefined, user: number, length: number): Shelf {
   return folder === undefined
@@ -47,24 +51,24 @@ export function writePiece(shelf: Shelf, { first }: Piece, bytes: Uint8Array): v
   if ("memory" in shelf) return new Uint8Array(shelf.memory).set(bytes, first * ENTRY_BYTES);
   onDisk(shelf.path, () => {
     if (first === 0) mkdirSync(dirname(shelf.path), { recursive: true, mode: 0o700 });
-    writeFileSync(shelf.path, bytes, { flag: first === 0 ? "w" : "a" });
+    const check = toBytes(BigInt(crc32(bytes)), CHECK_BYTES);
+    writeFileSync(shelf.path, concatBytes(bytes, check), { flag: first === 0 ? "w" : "a" });
   });
 }
 
-export function readPiece(shelf: Shelf, { first, end }: Piece): Uint8Array {
+export function readPiece(shelf: Shelf, { index, first, end }: Piece): Uint8Array {
   const [offset, length] = [first * ENTRY_BYTES, (end - first) * ENTRY_BYTES];
   if ("memory" in shelf) return new Uint8Array(shelf.memory, offset, length);
   return onDisk(shelf.path, () => {
-    const [file, bytes] = [openSync(shelf.path, "r"), new Uint8Array(length)];
+    const [file, stored] = [openSync(shelf.path, "r"), new Uint8Array(length + CHECK_BYTES)];
     try {
-      // What was not read would count as zeros, and an honest user would be named for it.
-      if (readSync(file, bytes, 0, length, offset) < length) {
-        throw new Error("a file was cut short");
-      }
-      return bytes;
+      readSync(file, stored, 0, stored.length, offset + index * CHECK_BYTES);
     } finally {
       closeSync(file);
     }
+    const bytes = stored.subarray(0, length);
+    if (BigInt(crc32(bytes)) === fromBytes(stored.subarray(length))) return bytes;
+    throw new Error(`${basename(shelf.path)} has changed since it was written`);
   });
 }
 
