@@ -12,7 +12,7 @@ import { readFileWithin } from "../lib/data/files.ts";
 import { dealRows, seededRandom } from "../data.ts";
 import { levelOf, plainRound, yardstickOf } from "../lib/learning/gain.ts";
 import { weightedAverage } from "../lib/learning/reference.ts";
-import { sum } from "../lib/learning/vectors.ts";
+import { addScaled, dot, norm, sum } from "../lib/learning/vectors.ts";
 import { sketchedScores } from "../lib/weighting/gain/sketched.ts";
 import * as swa from "../mod.ts";
 
@@ -63,6 +63,14 @@ function fedAvg(users: readonly swa.UserData[], rounds: number): swa.Model {
   return model;
 }
 
+/** A unit vector that has a cosine of 0.6 with `path`, and is otherwise the `move`. */
+function alongPath(move: swa.Model, path: swa.Model): number[] {
+  const unit = (vector: swa.Model): number[] =>
+    addScaled(vector, 1 / (norm(vector) || 1) - 1, vector);
+  const across = unit(addScaled(move, -dot(move, unit(path)), unit(path)));
+  return addScaled(across.map((entry) => 0.8 * entry), 0.6, unit(path));
+}
+
 interface Plan {
   readonly rounds: number;
   readonly encrypted: number;
@@ -70,11 +78,13 @@ interface Plan {
   readonly carrier: "paillier" | "lattice";
   /** The round in which the mislabelled join, if not the first. They then shorten their updates. */
   readonly late?: number;
+  /** Whether they dress their updates up to point along the path, which everyone knows. */
+  readonly adapt?: boolean;
 }
 
 async function byGain(
   parties: { benchmark: swa.Dataset; users: readonly swa.UserData[] },
-  { rounds, encrypted, seed, carrier, late }: Plan,
+  { rounds, encrypted, seed, carrier, late, adapt }: Plan,
 ): Promise<swa.Model> {
   const [{ benchmark, users }, settings] = [parties, { ...SETTINGS, carrier }];
   using simulation = encrypted > 0 ? await swa.simulate({ ...parties, settings, seed }) : undefined;
@@ -88,12 +98,14 @@ async function byGain(
     const present = users.slice(absent);
     const select = present.map(({ name }) => name);
     const secure = round <= encrypted ? await simulation!.round({ select }) : undefined;
-    const trained = present.map(({ data }, i) =>
-      late && absent + i < MISLABELLED
-        ? weightedAverage([model, train(data)], [1 - SHORTENED, SHORTENED])
-        : train(data)
-    );
     const yardstick = yardstickOf(learner, model, benchmark, train(benchmark));
+    const trained = present.map(({ data }, i) => {
+      const move = addScaled(train(data), -1, model);
+      if (absent + i >= MISLABELLED) return addScaled(model, 1, move);
+      return adapt
+        ? addScaled(model, yardstick.radius, alongPath(move, addScaled(model, -1, origin)))
+        : addScaled(model, late ? SHORTENED : 1, move);
+    });
     const sketched = carrier === "lattice"
       ? sketchedScores(trained, yardstick, sketcherOf(random.bytes(32)), { origin, model })
       : undefined;
@@ -153,13 +165,14 @@ await cli.runCommand({
       "lattice",
     ),
     late: cli.integer("the round in which the mislabelled join, with short updates", { min: 2 }),
+    adapt: cli.flag("let the mislabelled point their updates along the model's path"),
     uneven: cli.flag("give each user half of its rows from one or two classes"),
   },
   notes: "Exits with 1 if gain ends more than 0.02 below FedAvg over the good users.",
 }, async (flags) => {
-  if (flags.late !== undefined && flags.late <= flags.encrypted) {
+  if ((flags.late ?? (flags.adapt ? 1 : Infinity)) <= flags.encrypted) {
     throw new swa.InputError(
-      "--late must be above --encrypted: updates are shortened in the clear",
+      "the mislabelled alter their updates only in the clear: lower --encrypted",
     );
   }
   const test = await readImages(flags.from, "t10k", 10_000);

@@ -76,7 +76,7 @@ function* ourFirstPhase(stage: Stage, random: Random): Slices {
   }
 
   const known = { terms, n: key.publicKey.n, samples };
-  const { encryptedScore } = yield* hold(
+  const { encryptedScores } = yield* hold(
     evaluate.name,
     evaluate.server({
       ...known,
@@ -85,8 +85,8 @@ function* ourFirstPhase(stage: Stage, random: Random): Slices {
       globalModel: toFixedVector(globalModel, "the global model"),
     }, random),
   );
-  yield* hold(revealScore.name, revealScore.server({ ...known, encryptedScore }, random));
-  return [encryptedScore];
+  yield* hold(revealScore.name, revealScore.server({ ...known, encryptedScores }, random));
+  return [...encryptedScores];
 }
 
 /** Leaves out a handful of short powers, whose number does not grow with the samples. */

@@ -30,17 +30,17 @@ interface RevealInput {
   readonly terms: Terms;
   readonly n: bigint;
   readonly samples: number;
-  readonly encryptedScore: bigint;
+  readonly encryptedScores: readonly bigint[];
 }
 
 /** The paper's score is the entropy, so that is its name on the wire under every measure. */
 export const revealScore: Dialogue<RevealInput, unknown, User & Pick<Trained, "recount">, Judged> =
   {
     name: "reveal entropy",
-    *server({ terms, n, samples, encryptedScore }, random) {
+    *server({ terms, n, samples, encryptedScores }, random) {
       const [key, sizes] = [new PublicKey(n), sizesOf(terms, samples)];
-      const score = rerandomiser(key, 1, random)(encryptedScore);
-      return yield* weightingOf(terms.settings).askVerdict(key, score, sizes, random);
+      const scores = encryptedScores.map(rerandomiser(key, encryptedScores.length, random));
+      return yield* weightingOf(terms.settings).askVerdict(key, scores, sizes, random);
     },
     *user({ terms, key, site, recount }, random) {
       const sizes = sizesOf(terms, recount ?? site.samples);
@@ -54,7 +54,7 @@ export function* pokE(roll: RollCall, state: AfterCompE): Directing<AfterPoKE> {
   const weighting = weightingOf(terms.settings);
   const verdicts = yield* roll.withEach(revealScore, evaluations.keys(), (user) => {
     const { n, samples } = registrations.get(user)!;
-    return { terms, n, samples, encryptedScore: evaluations.get(user)!.encryptedScore };
+    return { terms, n, samples, encryptedScores: evaluations.get(user)!.encryptedScores };
   });
   roll.require(verdicts, masking.graph.quorum);
 

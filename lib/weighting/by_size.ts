@@ -52,7 +52,7 @@ export function bySize(maxUpdateNorm: number | null): Weighting<null, Size> {
     ball: (centre) => ({ centre, radius: toFixed(maxUpdateNorm ?? LARGEST, "maxUpdateNorm") }),
     // deno-lint-ignore require-yield
     *score() {
-      return NO_SCORE;
+      return [NO_SCORE];
     },
     *assist() {},
 

@@ -188,13 +188,18 @@ export interface Weighting<Prepared = unknown, Verdict = unknown> {
   /** CompE: M, the integers that stand for a user's trained model. */
   encode(trained: Model, topic: Topic, random: Random): bigint[];
   ball(globalModel: readonly bigint[]): Ball;
-  /** The server's side, which gives the encrypted score. */
-  score(view: ServerView<Prepared>, random: Random): Asking<bigint>;
+  /** The server's side, which gives the encrypted score; or several, if the verdict rests on more. */
+  score(view: ServerView<Prepared>, random: Random): Asking<bigint[]>;
   /** The user's side. */
   assist(view: UserView, random: Random): Answering<void>;
 
-  /** PoKE: the server's side, given a score that is fit to be shown to its owner. */
-  askVerdict(key: PublicKey, score: bigint, sizes: Sizes, random: Random): Asking<Verdict>;
+  /** PoKE: the server's side, given scores that are fit to be shown to their owner. */
+  askVerdict(
+    key: PublicKey,
+    scores: readonly bigint[],
+    sizes: Sizes,
+    random: Random,
+  ): Asking<Verdict>;
   /** The user's side. */
   answerVerdict(key: SecretKey, sizes: Sizes, random: Random): Answering<Verdict>;
   weigh(candidates: readonly Candidate<Verdict>[]): Weight[];

@@ -47,7 +47,7 @@ function nearlyEqual({ settings }: SettledScene, odd = MAX_WEIGHT - 1): (task: T
     const { terms, n, samples } = task.input as { terms: Terms; n: bigint; samples: number };
     const one = measureOf(terms.settings).scale(sizesOf(terms, samples));
     const entropy = task.user === TARGET ? one + (one >> 30n) : one;
-    return withInput(task, { encryptedScore: new PublicKey(n).shift(1n, entropy) });
+    return withInput(task, { encryptedScores: [new PublicKey(n).shift(1n, entropy)] });
   };
 }
 

@@ -19,7 +19,7 @@ const BUCKETS = 32;
 export const SKETCH_LENGTH = REPETITIONS * BUCKETS;
 /** The sketch of an update of length 1 is about 2 to this power long: Δ·√REPETITIONS. */
 export const SKETCH_BITS = UNIT_BITS + 2;
-/** A quarter more, which an honest update passes but for a chance below 2⁻³⁹. */
+/** A quarter more, which an honest update passes but for a chance of about 2⁻³⁸ or less. */
 export const SKETCH_RADIUS = 5n << BigInt(SKETCH_BITS - 2);
 
 /** A bucket has two cells: one for the entries that it adds, and one for those that it subtracts. */

@@ -25,7 +25,7 @@ export interface Evaluation {
   readonly samples: number;
   /** Of the vector that the user will mask: Enc(M) in the paper. */
   readonly encryptedModel: readonly bigint[];
-  readonly encryptedScore: bigint;
+  readonly encryptedScores: readonly bigint[];
 }
 
 export interface Trained {

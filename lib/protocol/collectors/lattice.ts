@@ -69,7 +69,7 @@ export interface Delivered extends Trained {
 
 export const deliver: Dialogue<
   DeliverInput,
-  Omit<Evaluation, "encryptedScore">,
+  Omit<Evaluation, "encryptedScores">,
   User & Enrolled & Placed,
   Delivered
 > = {
@@ -113,7 +113,7 @@ export type Sketched = Omit<Linked, "packedKey">;
 
 export const sketch: Dialogue<
   SketchInput,
-  Sketched & Pick<Evaluation, "encryptedScore">,
+  Sketched & Pick<Evaluation, "encryptedScores">,
   User & Delivered,
   Sketched & { values: undefined }
 > = {
@@ -123,7 +123,7 @@ export const sketch: Dialogue<
     const { masks } = yield* ask(Project, { seed });
     const linkMasks = key.unpack(masks, linkMaskCount(slotsFor(terms.settings.keyBits)));
     const { vector, padding } = yield* receiveVector(key, SKETCH_LENGTH, SKETCH_BALL, random);
-    const encryptedScore = yield* weightingOf(terms.settings).score({
+    const encryptedScores = yield* weightingOf(terms.settings).score({
       key,
       sizes: sizesOf(terms, samples),
       prepared,
@@ -132,7 +132,7 @@ export const sketch: Dialogue<
       encryptedModel: vector,
       padding,
     }, random);
-    return { sketch: vector, linkMasks, encryptedScore };
+    return { sketch: vector, linkMasks, encryptedScores };
   },
   *user({ terms, key, site, topic, values }, random) {
     const [{ seed }, commit] = yield* hear(Project);
@@ -211,7 +211,7 @@ export const BY_LATTICE: Collector = {
       evaluations: new Map(
         linked.keys().map((user) => [
           user,
-          { ...delivered.get(user)!, encryptedScore: sketched.get(user)!.encryptedScore },
+          { ...delivered.get(user)!, encryptedScores: sketched.get(user)!.encryptedScores },
         ]),
       ),
       sketchSeed,

@@ -49,7 +49,7 @@ Deno.test("a large model goes by lattice, through workers and files, and matches
   };
   using server = await simulateFederation({ ...inputs, workers: 1, uploadFolder, onProgress });
   const { users, model, costs, check, report } = await checkedRound(server, inputs);
-  assert.deepEqual([sizes, existsSync(uploadFolder)], [[840_000, 840_000, 840_000], false]);
+  assert.deepEqual([sizes, existsSync(uploadFolder)], [[840_008, 840_008, 840_008], false]);
   assert.ok(users[0].level < -4 && users[1].level > 1 && users[0].weight < users[1].weight / 2);
   assert.ok(isSingle(model) && server.saved.carrier === "lattice");
   assert.ok(costs.CompE.userBytes < 10 * 140_000 + 400_000, "4 bytes down and 6 up");
@@ -59,7 +59,7 @@ Deno.test("a large model goes by lattice, through workers and files, and matches
   assert.throws(() => check({ ...report, users: altered }), /level/);
 });
 
-Deno.test("a user who undoes what was learnt is scored low, where the server's step cannot tell", async () => {
+Deno.test("a user who undoes what was learnt is scored low, and one who follows the path gains nothing", async () => {
   // The run has come along the first axis, and the server's own step goes along the second.
   const moving = (move) => (start) =>
     Promise.resolve({ model: start.map((x, j) => x + move[j]), samples: 1 });
@@ -74,10 +74,9 @@ Deno.test("a user who undoes what was learnt is scored low, where the server's s
   const resumed = { model: [5.1, 1.1, 1.1], firstModel: [0.1, 1.1, 1.1], completedRounds: 9 };
   using server = await simulateFederation({ ...inputs, ...resumed, seed: 1, workers: 0 });
   const { users } = await checkedRound(server, inputs);
-  // Without a sketch, 8·score is 8·(4·(±0.133)/√2 − 0.027).
-  [-3.2, -0.2, 2.8].forEach((expected, i) =>
-    assert.ok(Math.abs(users[i].level + 0.5 - expected) < 1.5)
-  );
+  // Without a sketch, 8·score is −0.2 for all by the step, and −6.2, −0.2 and 5.8 with the path.
+  const [undoing, , following] = users.map(({ level }) => level);
+  assert.ok(undoing <= -4 && (following === -1 || following === 0), `${[undoing, following]}`);
 });
 
 Deno.test("a lattice round survives a dropout at each stage, with a budget or without", async () => {
@@ -134,6 +133,18 @@ Deno.test("uploads that cannot be written fail the round clearly, and keep the m
     message: /cannot keep the round's uploads/,
   });
   assert.deepEqual(server.model, [0, 0, 0]);
+});
+
+Deno.test("an upload that the disk has damaged fails the round, and its user is not blamed", async () => {
+  using here = folder();
+  const [uploadFolder, path] = [here.at("uploads"), here.at("uploads/0.upload")];
+  const onProgress = ({ step, done }) => {
+    if (step === "CompE" && done === 3) writeFileSync(path, "x", { flag: "r+" });
+  };
+  const inputs = { ...toyParties(3), settings: SETTINGS, workers: 0, seed: 1 };
+  using server = await simulateFederation({ ...inputs, uploadFolder, onProgress });
+  await assert.rejects(server.round(), /0.upload has changed since it was written/);
+  assert.deepEqual(server.banned, []);
 });
 
 Deno.test("the carrier goes by size unless it is named, and refuses what is past its limits", () => {

@@ -51,7 +51,7 @@ export const evaluate: Dialogue<EvaluateInput, Evaluation, User & Enrolled, Trai
     const [key, ball] = [new PublicKey(n), ballOf(terms, globalModel)];
     const received = yield* receiveVector(key, parametersOf(terms), ball, random);
     const samples = recount(terms, before, received.samples);
-    const encryptedScore = yield* weightingOf(terms.settings).score({
+    const encryptedScores = yield* weightingOf(terms.settings).score({
       key,
       sizes: sizesOf(terms, before),
       prepared,
@@ -60,7 +60,7 @@ export const evaluate: Dialogue<EvaluateInput, Evaluation, User & Enrolled, Trai
       encryptedModel: received.vector,
       padding: received.padding,
     }, random);
-    return { samples, encryptedModel: received.vector, encryptedScore };
+    return { samples, encryptedModel: received.vector, encryptedScores };
   },
   *user(user, random) {
     const { terms, key, site, invitation } = user;

@@ -120,12 +120,14 @@ export function byEntropy(
 
     encode: (trained) => toFixedVector(trained, "the local model"),
     ball: (centre) => ({ centre, radius: updateRadius(settings, centre.length) }),
-    score: (view, random) => measure.compute(view, random),
+    *score(view, random) {
+      return [yield* measure.compute(view, random)];
+    },
     *assist(view, random) {
       yield* measure.assist?.({ ...view, data: samplesOf(view) }, random) ?? [];
     },
 
-    *askVerdict(key, score, sizes, random) {
+    *askVerdict(key, [score], sizes, random) {
       const code = codeOf(measure, settings, sizes);
       const reply = yield* ask(Decrypt, { ciphertext: key.pack([score]) });
       const [value] = unpackSigned(reply.entropy, 1, code.bits);

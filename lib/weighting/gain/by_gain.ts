@@ -26,7 +26,7 @@ import { carryBits } from "../../math/integers.ts";
 import type { Random } from "../../math/random.ts";
 import { widened } from "../../privacy/yardstick.ts";
 import { answerLevel, askLevel } from "./level.ts";
-import { answerScore, askScore, type ScaledYardstick } from "./score.ts";
+import { answerScore, askScores, type ScaledYardstick } from "./score.ts";
 import {
   type Circumstances,
   largest,
@@ -105,15 +105,15 @@ export function byGain(given: Learner, isSketched = false): Weighting<ScaledYard
       radius: unitRadius(length),
     }),
     score: ({ key, prepared, encryptedModel, padding }, random) =>
-      askScore(key, prepared, encryptedModel, padding, random),
+      askScores(key, prepared, encryptedModel, padding, random),
     assist: ({ key, topic, localModel, padding }, random) =>
       answerScore(key, readTopic(topic).curved, localModel, padding, random),
 
-    *askVerdict(key, score, _, random) {
-      return { level: yield* askLevel(key, score, random) };
+    *askVerdict(key, scores, _, random) {
+      return { level: yield* askLevel(key, scores, random) };
     },
     *answerVerdict(key, _, random) {
-      return { level: yield* answerLevel(key, random) };
+      return { level: yield* answerLevel(key, isSketched ? 2 : 1, random) };
     },
     weigh: (candidates) =>
       weigh(candidates.map(({ verdict, ...rest }) => ({ ...verdict, ...rest })))

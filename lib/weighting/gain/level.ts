@@ -1,6 +1,7 @@
 /**
  * PoKE under `gain`: the user decrypts its score, reveals only the level, and proves that the score
  * is at least that level's lower end. Nobody gains by claiming less, so there is no upper end.
+ * Where there are several scores, the level is that of the lowest, and is proved of each.
  *
  * @module
  */
@@ -43,22 +44,28 @@ function levelOfPlaintext(score: bigint): number {
 }
 
 /** The server's side. */
-export function* askLevel(key: PublicKey, score: bigint, random: Random): Asking<number> {
-  const level = LOWEST_LEVEL + (yield* ask(Level, { ciphertext: key.pack([score]) })).rank;
+export function* askLevel(
+  key: PublicKey,
+  scores: readonly bigint[],
+  random: Random,
+): Asking<number> {
+  const level = LOWEST_LEVEL + (yield* ask(Level, { ciphertext: key.pack(scores) })).rank;
   demand(level <= HIGHEST_LEVEL, "it claimed a level that does not exist");
-  if (level > LOWEST_LEVEL) {
+  for (const score of level > LOWEST_LEVEL ? scores : []) {
     yield* verifyNonNegative(key, key.shift(score, -lowerEnd(level)), "its level", random);
   }
   return level;
 }
 
-/** The user's side. */
-export function* answerLevel(key: SecretKey, random: Random): Answering<number> {
+/** The user's side, for `count` scores. */
+export function* answerLevel(key: SecretKey, count: number, random: Random): Answering<number> {
   const [{ ciphertext }, reply] = yield* hear(Level);
-  // Both halves of the key, so that the answer depends on the plaintext and on neither prime.
-  const score = key.decrypt(key.publicKey.unpack(ciphertext, 1)[0]);
-  const level = levelOfPlaintext(score);
+  // Both halves of the key, so that the answer depends on the plaintexts and on neither prime.
+  const scores = key.publicKey.unpack(ciphertext, count).map((score) => key.decrypt(score));
+  const level = Math.min(...scores.map(levelOfPlaintext));
   yield* reply({ rank: level - LOWEST_LEVEL });
-  if (level > LOWEST_LEVEL) yield* proveNonNegative(key, score - lowerEnd(level), random);
+  for (const score of level > LOWEST_LEVEL ? scores : []) {
+    yield* proveNonNegative(key, score - lowerEnd(level), random);
+  }
   return level;
 }

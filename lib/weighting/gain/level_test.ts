@@ -8,7 +8,7 @@ import { dot } from "../../math/integers.ts";
 import { seededRandom } from "../../math/random.ts";
 import { talk } from "../../federation/talk.ts";
 import { answerLevel, askLevel } from "./level.ts";
-import { answerScore, askScore } from "./score.ts";
+import { answerScore, askScores } from "./score.ts";
 import { fixedUpdate, unitRadius } from "./update.ts";
 
 const random = seededRandom("levels");
@@ -25,7 +25,7 @@ function reveal(score: bigint, believed = score) {
       return typeof member === "function" ? member.bind(key) : member;
     },
   });
-  return talk(askLevel(publicKey, encrypt(score), random), answerLevel(prover, random));
+  return talk(askLevel(publicKey, [encrypt(score)], random), answerLevel(prover, 1, random));
 }
 
 Deno.test("a level is the floor of 8 times the score, and any other plaintext gets the lowest", async () => {
@@ -50,6 +50,17 @@ Deno.test("a level that is too high by the least amount is named", async () => {
     assert.deepEqual(await reveal(level * EIGHTH - 1n, level * EIGHTH), {
       exit: { kind: "cheated", code: "violation", reason: "the proof of its level fails" },
     });
+  }
+});
+
+Deno.test("of two scores the lower counts, whichever a user would like to forget", async () => {
+  for (const scores of [[5n * EIGHTH, -2n * EIGHTH], [-2n * EIGHTH, 5n * EIGHTH]]) {
+    const asking = () => askLevel(publicKey, scores.map(encrypt), random);
+    assert.deepEqual(await talk(asking(), answerLevel(key, 2, random)), { output: -2 });
+    const forgetful = new Proxy(key, {
+      get: (_, name) => name === "decrypt" ? () => 5n * EIGHTH : key[name].bind?.(key) ?? key[name],
+    });
+    assert.equal((await talk(asking(), answerLevel(forgetful, 2, random))).exit.kind, "cheated");
   }
 });
 
@@ -78,7 +89,7 @@ Deno.test("the encrypted score is the plain one, under noise that hides its exac
       const outcome = await talk(
         (function* () {
           const padding = yield* verifyNorm(publicKey, encrypted, unitRadius(3), random);
-          return yield* askScore(publicKey, yardstick, encrypted, padding, random);
+          return yield* askScores(publicKey, yardstick, encrypted, padding, random);
         })(),
         (function* () {
           const padding = yield* proveNorm(key, encrypt, update, unitRadius(3), random);
@@ -86,7 +97,7 @@ Deno.test("the encrypted score is the plain one, under noise that hides its exac
         })(),
       );
       assert.ok("output" in outcome);
-      errors.push(ratio(key.decrypt(outcome.output), 8n * EIGHTH) - scoreOf(unit, yardstick));
+      errors.push(ratio(key.decrypt(outcome.output[0]), 8n * EIGHTH) - scoreOf(unit, yardstick));
     }
     assert.ok(errors.every((error) => Math.abs(error) < leeway), `${errors}`);
     assert.ok(Math.max(...errors) - Math.min(...errors) > 2 ** -19, `${errors}`);

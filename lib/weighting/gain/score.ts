@@ -27,25 +27,25 @@ const NOISE_BITS = 16;
 /** A yardstick for updates, or with a `scale` for their sketches. */
 export interface ScaledYardstick extends Yardstick {
   readonly scale?: Scale;
+  /** Gives a second score, with the same bend. */
+  readonly secondSlope?: Yardstick["slope"];
 }
 
-/** A yardstick's coefficients in fixed point. */
-interface FixedYardstick {
-  readonly slope: readonly bigint[];
-  /** A multiple of the identity; or the lower triangle L with uᵀ·bend·u = u·Lu. */
-  readonly bend: bigint | readonly (readonly bigint[])[];
+export function slopesOf({ slope, secondSlope }: ScaledYardstick): Yardstick["slope"][] {
+  return secondSlope ? [slope, secondSlope] : [slope];
 }
 
-function fixedYardstick({ slope, bend }: Yardstick): FixedYardstick {
-  const fixed = (value: number): bigint => toFixed(value, "the curvature", COEFFICIENT_BITS);
-  return {
-    slope: slope.map(fixed),
-    bend: typeof bend === "number"
-      ? fixed(bend)
-      : bend.map((row, j) =>
-        row.slice(0, j + 1).map((entry, k) => fixed(k < j ? entry + bend[k][j] : entry))
-      ),
-  };
+function fixed(coefficient: number): bigint {
+  return toFixed(coefficient, "the curvature", COEFFICIENT_BITS);
+}
+
+/** A multiple of the identity; or the lower triangle L with uᵀ·bend·u = u·Lu. */
+function fixedBend({ bend }: Yardstick): bigint | bigint[][] {
+  return typeof bend === "number"
+    ? fixed(bend)
+    : bend.map((row, j) =>
+      row.slice(0, j + 1).map((entry, k) => fixed(k < j ? entry + bend[k][j] : entry))
+    );
 }
 
 /** Bounds Lu, given an update that has passed the norm proof. */
@@ -53,15 +53,15 @@ function factorBits(parameters: number): number {
   return INTEGER_BITS + COEFFICIENT_BITS + VALUE_BITS + carryBits(parameters);
 }
 
-/** The server's side. `update` and `padding` must have passed the norm proof. */
-export function* askScore(
+/** The server's side, which gives a score for each slope. `update` and `padding` must have passed the norm proof. */
+export function* askScores(
   key: PublicKey,
   yardstick: ScaledYardstick,
   update: readonly bigint[],
   padding: readonly bigint[],
   random: Random,
-): Asking<bigint> {
-  const { slope, bend } = fixedYardstick(yardstick);
+): Asking<bigint[]> {
+  const bend = fixedBend(yardstick);
   const { bits, radius } = yardstick.scale ??
     { bits: UPDATE_BITS, radius: unitRadius(update.length) };
   let bent: bigint;
@@ -74,10 +74,12 @@ export function* askScore(
     bent = yield* askInnerProduct(key, update, factor, factorBits(update.length), random);
   }
   const noiseBits = SCORE_BITS - NOISE_BITS;
-  const noise = randomBits(random, noiseBits + 1) - (1n << BigInt(noiseBits));
   // The linear term holds the update once, and the other twice.
   const [once, twice] = [1, 2].map((times) => 1n << BigInt(2 * UPDATE_BITS - times * bits));
-  return key.shift(key.dot([key.dot(update, slope), bent], [once, -twice]), noise);
+  return slopesOf(yardstick).map((slope) => {
+    const noise = randomBits(random, noiseBits + 1) - (1n << BigInt(noiseBits));
+    return key.shift(key.dot([key.dot(update, slope.map(fixed)), bent], [once, -twice]), noise);
+  });
 }
 
 /** The user's side. `curved` says whether the server's bend is a matrix. */

@@ -4,46 +4,53 @@
  *
  * Late in training, an honest update of a large model is all but at right angles to the server's own
  * step, and only its length would count. What mislabelled users do is to undo what has been learnt. So
- * here the slope also points along the path that the model has taken, and counts for more.
+ * there is a second score, whose slope also points along the path that the model has taken. The lower
+ * of the two counts: everyone knows the path, so following it must earn nothing.
  *
  * @module
  */
-import { scoreOf, unitUpdate, type Yardstick } from "../../learning/gain.ts";
 import type { Model } from "../../learning/dataset.ts";
+import { scoreOf, unitUpdate, type Yardstick } from "../../learning/gain.ts";
 import { addScaled, norm } from "../../learning/vectors.ts";
 import type { Path, Sketcher } from "../weighting.ts";
-import type { ScaledYardstick } from "./score.ts";
+import { type ScaledYardstick, slopesOf } from "./score.ts";
 
-/** At 1 the path changes next to nothing, as all cosines are small. docs/lattice.md has the trial. */
-const STEEPNESS = 4;
+/** Of the second slope against the first. The cosines are small, and must still cost levels. */
+const STEEPNESS = 8;
 
 function ofLength(vector: readonly number[], length: number): number[] {
   const factor = length / (norm(vector) || 1);
   return vector.map((entry) => factor * entry);
 }
 
-/** The yardstick for sketches. Its slope lies halfway between the server's step and the path. */
+/** The yardstick for sketches. Its second slope lies halfway between the first and the path. */
 export function projected(
   yardstick: Yardstick,
   { sketch, scale }: Sketcher,
   { origin, model }: Path,
 ): ScaledYardstick {
-  const path = addScaled(sketch(model), -1, sketch(origin));
-  const between = addScaled(ofLength(sketch(yardstick.slope), 1), 1, ofLength(path, 1));
-  return { ...yardstick, slope: ofLength(between, STEEPNESS * norm(yardstick.slope)), scale };
+  const [length, step] = [norm(yardstick.slope), ofLength(sketch(yardstick.slope), 1)];
+  const path = ofLength(addScaled(sketch(model), -1, sketch(origin)), 1);
+  return {
+    ...yardstick,
+    slope: ofLength(step, length),
+    secondSlope: ofLength(addScaled(step, 1, path), STEEPNESS * length),
+    scale,
+  };
 }
 
-/** In the clear: the scores of the sketches of these models' updates. */
+/** In the clear, the lower score of the sketch of each of these models' updates. */
 export function sketchedScores(
   trained: readonly Model[],
   yardstick: Yardstick,
   sketcher: Sketcher,
   path: Path,
 ): number[] {
-  const forSketches = projected(yardstick, sketcher, path);
-  return trained.map((model) =>
-    scoreOf(sketcher.sketch(unitUpdate(path.model, model, yardstick.radius)), forSketches)
-  );
+  const slopes = slopesOf(projected(yardstick, sketcher, path));
+  return trained.map((model) => {
+    const sketch = sketcher.sketch(unitUpdate(path.model, model, yardstick.radius));
+    return Math.min(...slopes.map((slope) => scoreOf(sketch, { ...yardstick, slope })));
+  });
 }
 
 /**
