@@ -9,10 +9,12 @@ docs/models.md describes the model file.
 
 from __future__ import annotations
 
+import base64
 import csv
 import json
 import math
 import re
+import struct
 import sys
 from typing import Any
 
@@ -74,6 +76,16 @@ def features_of(saved: Saved, row: dict[str, str]) -> list[float]:
     return [max(-CLIP, min(CLIP, (x - means[j]) / deviations[j])) for j, x in enumerate(raw)]
 
 
+def load(text: str) -> Saved:
+    """The model file, with a large model's pieces put together."""
+    saved: Saved = json.loads(text)
+    if "pieces" in saved:
+        kind = "f" if saved["model"]["width"] == 4 else "d"
+        packed = b"".join(map(base64.b64decode, saved.pop("pieces")))
+        saved["model"] = [x for (x,) in struct.iter_unpack(f"<{kind}", packed)]
+    return saved
+
+
 def layer(parameters: list[float], inputs: list[float]) -> list[float]:
     """Each unit is a bias, and then a weight for each input."""
     width = len(inputs) + 1
@@ -102,11 +114,9 @@ def score(saved: Saved, row: dict[str, str]) -> dict[str, Any]:
 
 def main(model_path: str, table_path: str) -> None:
     with open(model_path, encoding="utf-8-sig") as file:
-        saved = json.load(file)
+        saved = load(file.read())
     if saved.get("version") not in (1, 2, 3):
         raise ValueError(f"{model_path} is not a model file of version 1 to 3")
-    if not all(isinstance(parameter, (int, float)) for parameter in saved["model"]):
-        raise ValueError(f"{model_path} holds a large model in pieces: use `swa predict`")
     with open(table_path, encoding="utf-8-sig", newline="") as file:
         for row in csv.DictReader(file):
             print(json.dumps(score(saved, row)))

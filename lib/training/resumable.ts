@@ -94,7 +94,7 @@ export async function runResumably(options: ResumableOptions): Promise<void> {
     async onCarrier(carrier) {
       await options.onCarrier?.(carrier);
       // Users hold a restarted server to the carrier that they were first offered.
-      if (server.federation.saved.carrier !== undefined) await save();
+      if (server.federation.saved.carrier !== memory.carrier) await save();
     },
   });
   options.onListening(server.url, server.federation.carrier);
