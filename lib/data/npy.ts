@@ -10,6 +10,7 @@ import { MAX_PARAMETERS } from "../learning/limits.ts";
 import { concatBytes } from "../math/bytes.ts";
 import { INTEGER_BITS } from "../math/fixed_point.ts";
 import { readFileWithin } from "./files.ts";
+import { piecesOf } from "./large_model.ts";
 
 const MAGIC = [0x93, ...new TextEncoder().encode("NUMPY")];
 const ALIGNMENT = 64;
@@ -37,33 +38,21 @@ function headerFor({ length: count }: Model): Uint8Array {
   );
 }
 
-/** Fills `bytes` with the model's entries from `first` on. */
-function putNumbers(model: Model, first: number, bytes: Uint8Array): Uint8Array {
-  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-  for (let j = 0, count = bytes.length / 8; j < count; j++) {
-    view.setFloat64(8 * j, model[first + j], true);
-  }
-  return bytes;
+/** A model's file, piece by piece. */
+export function* npyPieces(model: Model): Generator<Uint8Array> {
+  yield headerFor(model);
+  yield* piecesOf(model, 8);
 }
 
 export function encodeNpy(model: Model): Uint8Array {
-  const header = headerFor(model);
-  const bytes = new Uint8Array(header.length + 8 * model.length);
-  bytes.set(header);
-  putNumbers(model, 0, bytes.subarray(header.length));
-  return bytes;
+  return concatBytes(...npyPieces(model));
 }
 
-/** Writes what {@link encodeNpy} gives, piece by piece, and so not atomically. */
+/** Not atomically. */
 export async function writeNpy(path: string, model: Model): Promise<void> {
   using file = await Deno.create(path);
-  async function write(bytes: Uint8Array): Promise<void> {
-    while (bytes.length > 0) bytes = bytes.subarray(await file.write(bytes));
-  }
-  await write(headerFor(model));
-  const chunk = new Uint8Array(CHUNK_BYTES);
-  for (let first = 0; first < model.length; first += CHUNK_BYTES / 8) {
-    await write(putNumbers(model, first, chunk.subarray(0, 8 * (model.length - first))));
+  for (let rest of npyPieces(model)) {
+    while (rest.length > 0) rest = rest.subarray(await file.write(rest));
   }
 }
 

@@ -40,10 +40,11 @@ const STAND_INS = new WeakMap<Model, StandIn>();
 export function modelOf(entry: v.GenericSchema<number>): v.GenericSchema<unknown, Model> {
   const listed = v.array(entry);
   const passes = (model: Model): boolean => {
-    let [low, high] = [0, 0];
+    let low = 0, high = 0;
     for (let j = 0; j < model.length; j++) {
       if (typeof model[j] !== "number") return false;
-      [low, high] = [Math.min(low, model[j]), Math.max(high, model[j])];
+      low = Math.min(low, model[j]);
+      high = Math.max(high, model[j]);
     }
     return v.is(listed, [low, high]);
   };

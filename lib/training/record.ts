@@ -6,7 +6,7 @@
 import type { CarrierName } from "../carrier/carrier.ts";
 import { ensureWritable, writeFileAtomic } from "../data/files.ts";
 import { addRound, type KeptModel } from "../data/history.ts";
-import { encodeNpy } from "../data/npy.ts";
+import { npyPieces } from "../data/npy.ts";
 import { parametersIn, type Schema } from "../data/schema.ts";
 import { describeLabels } from "../data/table/labels.ts";
 import { counted, quote } from "../data/table/messages.ts";
@@ -64,7 +64,7 @@ export function saveResult(
   reading: Pick<RunOptions, "missing" | "missingValues">,
 ): Promise<void> {
   return isOutside(schema)
-    ? writeFileAtomic(path, encodeNpy(model))
+    ? writeFileAtomic(path, npyPieces(model))
     : saveModel(path, { ...schema, ...gapRule(schema, reading), model });
 }
 
