@@ -91,7 +91,10 @@ for (const [protocol, alpha] of [["hardened", 5], ["paper", 2]] as const) {
     assert.match(stderr, /north.csv: clipped 1 of 93 values/);
     assert.match(stderr, /warning: the share of label 1 runs from .* to 100% \(south\)/);
     const { features, rounds, ...rest } = JSON.parse(stdout);
-    assert.deepEqual([features, rounds.length, rest], [NAMES.slice(0, 3), 2, { converged: false }]);
+    assert.deepEqual([features, rounds.length, rest], [NAMES.slice(0, 3), 2, {
+      carrier: "paillier",
+      converged: false,
+    }]);
     const expected = plaintext(2, alpha);
     expected.forEach(({ entropies, weights, model }, r) => {
       assertClose(rounds[r].model, model);
