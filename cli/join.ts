@@ -66,7 +66,9 @@ export function main(): Promise<never> {
     usage: ["ws://HOST:PORT --key FILE --roster KEYS --data FILE [options]"],
     options: OPTIONS,
     maxPositionals: 1,
-    notes: "The file needs the columns of the server's benchmark. See docs/network.md.",
+    notes:
+      "The file needs the columns of the server's benchmark, and must stay as it is within a round. " +
+      "See docs/network.md.",
   }, async ({ protocol, measure, graph, ...flags }, [url]) => {
     using _ = cli.onInterrupt(() =>
       "stopped. The same command joins the run again, from its next round"

@@ -16,7 +16,9 @@ const OPTIONS = {
     cli.seconds("how long a user has for each reply, or for each 64 kB of a long message"),
     DEFAULTS.serve.timeoutMs / 1000,
   ),
-  wait: cli.seconds("how long to wait for users to connect (default: the timeout)"),
+  wait: cli.seconds(
+    "how long to wait for users to connect, or to come back (default: the timeout)",
+  ),
   minUsers: cli.withDefault(
     cli.integer("start no round with fewer", { min: RANGES.users.min }),
     DEFAULTS.serve.minUsers,
@@ -48,7 +50,9 @@ export function main(): Promise<never> {
     summary: "Runs the server of a training whose users connect with `join`.",
     usage: ["--key FILE --roster KEYS --benchmark FILE --port N [options]"],
     options: OPTIONS,
-    notes: "After a kill or an aborted round, the same command resumes. See docs/network.md.",
+    notes:
+      "A round that lost connections cut off is tried again. After a kill or a failed round, the " +
+      "same command resumes, also if users have left the roster or joined it. See docs/network.md.",
   }, async (flags) => {
     const [printer, progress] = [runPrinter(flags.json), new cli.Progress()];
     using interrupts = new DisposableStack();

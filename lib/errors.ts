@@ -37,6 +37,7 @@ export class Dropout extends Error {
  * - `attempts`: it has taken part in as many attempts as it allows.
  * - `budget`: its privacy budget is spent.
  * - `input`: its data does not suit the run.
+ * - `changed`: the round repeats a sum that was being unmasked, and its data has changed since.
  * - `training`: its training failed or diverged.
  * - `bounds`: an honest value of its own is outside the run's bounds.
  * - `violation`: the server sent what no honest server sends.
@@ -51,6 +52,7 @@ export type RefusalCode =
   | "attempts"
   | "budget"
   | "input"
+  | "changed"
   | "training"
   | "bounds"
   | "violation"

@@ -67,14 +67,16 @@ for (
 Deno.test("below the threshold a round aborts, and everyone keeps the last good model", async () => {
   await using run = await Deployment.of(...three);
   const server = await run.serve(
-    "--rounds 2 --out model.json --checkpoint state.json --report run.html",
+    "--rounds 2 --out model.json --checkpoint state.json --report run.html --wait 8",
+    { stoppedClock: true },
   );
   const secondRound = new Hold("evaluate", 2);
   const ada = run.joinHere("ada", [secondRound]);
   const [bo, cy] = [run.join("bo", "--min-key-bits 1024 --out bo.json"), run.join("cy")];
   await secondRound.during(() => cy.kill());
+  await server.stderr.seen(/^waiting up to 8 s for 3 users/, 2);
 
-  const [{ model }] = assertPlaintextRun(await server.exits(1), [three]);
+  const [{ model }] = assertPlaintextRun(await server.runClockUntil(server.exits(1)), [three]);
   await server.stderr.seen(/^error: round 2 aborted: only 2 users .* threshold of 3 \(cy dropped/);
   const page = await Deno.readTextFile(run.workspace.path("run.html"));
   assert.match(page, /ended early: round 2 aborted.*cy dropped[^]*After 1 round/);

@@ -5,7 +5,8 @@
  * 2. Levels, standings, departures, assigned weights and costs.
  * 3. Beside a user's status, its `absence`; the `pace` of users with a privacy budget; and the
  *    `carrier`. A large model is stored in pieces, and an earlier round may have an `outline` and
- *    `metrics` in place of its model.
+ *    `metrics` in place of its model. It names its `members`, and how many it was `planned` for, and
+ *    a user's departures may have `credit` and `sketches`.
  *
  * @module
  */

@@ -5,7 +5,7 @@
  * 2. `gain`, the learners, categories, and the audit.
  * 3. Each side states its edition, a refusal has a code, users sign the brief, and a user with a
  *    privacy budget states its pace. The welcome may hold a regimen, which older users ignore, and
- *    `data-size` takes any learner.
+ *    `data-size` takes any learner. A user is told of its pause, and of a sum that is repeated.
  *
  * Edition 3 also has the lattice carrier, and with it models of over 100,000 parameters, the last of
  * which is handed out in pieces. An older party cannot take part in either.
@@ -69,6 +69,10 @@ export function readAcknowledgement(
 
 /** Whether a user of this edition can take part in a round whose context covers the brief. */
 export function signsBrief(userEdition: number): boolean {
+  return userEdition > UNSTATED_EDITION;
+}
+
+export function readsBulletins(userEdition: number): boolean {
   return userEdition > UNSTATED_EDITION;
 }
 

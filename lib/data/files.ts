@@ -61,6 +61,9 @@ function temporaryPrefix(path: string): string {
   return `.${basename(path).slice(0, 50)}.`;
 }
 
+/** The mode of a file that others must not read. */
+export const OWNER_ONLY = 0o600;
+
 /** Removes what a kill in the midst of {@link writeFileAtomic} has left. Nobody may be writing `path`. */
 export async function removeLeftovers(path: string): Promise<void> {
   const target = await Deno.realPath(path).catch(() => path);

@@ -100,7 +100,7 @@ export class Conductor {
           outcomes.set(
             user,
             leftInProof && "exit" in outcome
-              ? { exit: { ...outcome.exit, inProof: true } }
+              ? { exit: { ...outcome.exit, inProof: dialogue } }
               : outcome,
           );
           tell();

@@ -70,6 +70,8 @@ export interface FederationOptions extends Memory {
   readonly settings?: Partial<Settings>;
   /** How to reach each user. Not needed with a host that holds them. */
   readonly link?: (name: string) => Link;
+  /** Whether that link is known to be dead. */
+  readonly isCutOff?: (name: string) => boolean;
   /** The digest of what users were told before Setup, which they then sign in every round. */
   readonly brief?: Uint8Array;
   /** A folder of the run's own for large uploads, which it empties after each round. By default they stay in memory. */
@@ -100,6 +102,7 @@ export class Federation {
   readonly #random: Random;
   readonly #setupMeter = new Meter();
   readonly #onSavedChange: FederationOptions["onSavedChange"];
+  readonly #isCutOff: (name: string) => boolean;
   /** Setup may run before the caller holds this object, so its bans are announced by the next round. */
   #setupUnsaved = false;
   #server: Server;
@@ -141,6 +144,7 @@ export class Federation {
     );
     this.#pace = options.pace;
     this.#onSavedChange = options.onSavedChange;
+    this.#isCutOff = options.isCutOff ?? (() => false);
     this.#random = randomFrom(seed).fork("server");
     this.#server = {
       terms: {
@@ -171,6 +175,11 @@ export class Federation {
     return this.#server.model;
   }
 
+  /** The number of the coming round. */
+  get comingRound(): number {
+    return this.#server.round;
+  }
+
   get terms(): Terms {
     return this.#server.terms;
   }
@@ -197,6 +206,17 @@ export class Federation {
   /** Those who sit out the coming round, for leaving proofs unfinished. */
   get paused(): string[] {
     return this.#admission.paused().map((user) => this.#names[user]);
+  }
+
+  /** The rounds that each paused user still has to sit out, be it needed for a repeat or not. */
+  get pauses(): Map<string, number> {
+    const all = this.#byName(this.#admission.departures);
+    return new Map(all.flatMap(([name, { pause }]) => pause > 0 ? [[name, pause]] : []));
+  }
+
+  /** Whether this server has begun to unmask any sum. */
+  get hasUnmasked(): boolean {
+    return this.#server.exposure.hasBegun;
   }
 
   /** The users over whom an unfinished round began to unmask the coming round's models. */
@@ -227,6 +247,11 @@ export class Federation {
   async trained(start: Model): Promise<Trained> {
     const users = new Map(this.#byName(await this.#conductor.host.trainedFrom(start)));
     return { server: this.#server.site.trainedFrom(start), users };
+  }
+
+  /** Lets a paused user take part again. Its count stays. */
+  endPause(name: string): void {
+    this.#admission.endPause(this.#indexOf(name));
   }
 
   /** Runs Setup with these users, again if they ran it before. Gives why each who failed did so. */
@@ -268,7 +293,7 @@ export class Federation {
     let savedExposure = `${exposure.users}`;
     const beforeBatch = async (): Promise<void> => {
       const changes = [
-        admission.note(roll),
+        admission.note(roll, new Set(this.#indicesOf(this.#names.filter(this.#isCutOff)))),
         savedExposure !== `${exposure.users}`,
         this.#setupUnsaved,
       ];

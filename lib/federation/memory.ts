@@ -1,7 +1,7 @@
 import type { CarrierName } from "../carrier/carrier.ts";
 import type { Model } from "../learning/dataset.ts";
 import type { Pace } from "../learning/training.ts";
-import type { Departures } from "../protocol/admission.ts";
+import type { Departures } from "../protocol/departures.ts";
 
 type ByName<Value> = readonly (readonly [name: string, value: Value])[];
 
@@ -25,8 +25,34 @@ export interface Memory {
 
 /** Ends these users' pauses. Their counts stay, so the next departure brings a longer one. */
 export function readmit<Saved extends Memory>(saved: Saved, names: readonly string[]): Saved {
-  const departures = saved.departures?.map(([name, { count, pause }]) =>
-    [name, { count, pause: names.includes(name) ? 0 : pause }] as const
+  const departures = saved.departures?.map(([name, left]) =>
+    [name, names.includes(name) ? { ...left, pause: 0 } : left] as const
   );
   return { ...saved, departures };
+}
+
+/** What is remembered of the users whom `isMeant` picks by name. */
+export function memoryOf(memory: Memory, isMeant: (name: string) => boolean): Memory {
+  const theirs = <Value>(entries?: ByName<Value>): ByName<Value> | undefined =>
+    entries?.filter(([name]) => isMeant(name));
+  return {
+    banned: memory.banned?.filter(isMeant),
+    exposed: memory.exposed?.filter((name) => isMeant(name) && !memory.banned?.includes(name)),
+    exposedWeights: theirs(memory.exposedWeights),
+    standings: theirs(memory.standings),
+    departures: theirs(memory.departures),
+  };
+}
+
+/** Adds what is remembered of `former` members, so that to leave and come back wipes no record. */
+export function withFormer(memory: Memory, former: Memory): Memory {
+  const both = <T>(a?: readonly T[], b: readonly T[] = []): T[] | undefined => a && [...a, ...b];
+  return {
+    ...memory,
+    banned: both(memory.banned, former.banned),
+    exposed: both(memory.exposed, former.exposed),
+    exposedWeights: both(memory.exposedWeights, former.exposedWeights),
+    standings: both(memory.standings, former.standings),
+    departures: both(memory.departures, former.departures),
+  };
 }

@@ -11,6 +11,7 @@ import { dial } from "./dial.ts";
 import { greetServer } from "./handshake.ts";
 import type { Identity } from "./keys.ts";
 import {
+  type Bulletin,
   decodeServerMessage,
   encodeReply,
   ENVELOPE_BYTES,
@@ -45,6 +46,7 @@ export interface AttendOptions {
   readonly leave?: AbortSignal;
   /** Told of each piece of a large final model. */
   onFinalPiece?(piece: { readonly part: number; readonly parts: number }): void;
+  onBulletin?(bulletin: Bulletin): void;
   log(line: string): void;
 }
 
@@ -111,6 +113,11 @@ async function answerUntilEnd(
       const model = await finalModel(channel, message, parametersIn(welcome), options);
       await lastWord(channel, ACKNOWLEDGEMENT, options.timeoutMs);
       return { ...message, model };
+    }
+    if (message.kind === "pause" || message.kind === "repeat") {
+      options.onBulletin?.(message);
+      answer = ACKNOWLEDGEMENT;
+      continue;
     }
     demand(message.kind === "request", "the server sent a message out of turn");
     const { reply, ms } = await handle(message.request);

@@ -1,4 +1,5 @@
 import { existsSync } from "node:fs";
+import { join } from "node:path";
 import * as v from "valibot";
 import {
   absenceIn,
@@ -10,7 +11,7 @@ import {
 } from "../compat/checkpoint.ts";
 import { hashOf } from "../crypto/hash.ts";
 import { digestOf } from "../data/credit.ts";
-import { readFileWithin } from "../data/files.ts";
+import { OWNER_ONLY, readFileWithin } from "../data/files.ts";
 import type { KeptModel } from "../data/history.ts";
 import {
   hashOfStored,
@@ -44,8 +45,20 @@ export interface SavedRound extends Pick<RoundSummary, "users">, KeptModel {
   readonly metrics?: Readonly<Record<string, number | null>>;
 }
 
-/** What outlives a server. It holds no secret and no ciphertext: users run Setup again. */
-export interface Checkpoint extends Memory {
+/** What tells one run's checkpoint from another's. */
+export interface Heading {
+  readonly ties: Ties;
+  /** The users on its roster. */
+  readonly members?: readonly string[];
+  /** How many there were at first, which its regimen rests on. */
+  readonly planned?: number;
+}
+
+/**
+ * What outlives a server. It holds no key and no ciphertext: users run Setup again. It is private all
+ * the same: the server's own trained model gives away the direction in which updates are scored.
+ */
+export interface Checkpoint extends Memory, Omit<Heading, "ties"> {
   readonly rounds: readonly SavedRound[];
 }
 
@@ -62,11 +75,20 @@ const StepCost = v.object(v.entriesFromList(
 ));
 const Content = v.object({
   ties: v.object({ settings: v.string(), roster: v.string(), benchmark: v.string() }),
+  members: v.exactOptional(v.array(v.string())),
+  planned: v.exactOptional(count),
   banned: v.array(v.string()),
   exposed: v.optional(v.array(v.string())),
   exposedWeights: byName(v.pipe(v.number(), v.safeInteger())),
   standings: byName(v.number()),
-  departures: byName(v.object({ count, pause: count })),
+  departures: byName(
+    v.object({
+      count,
+      pause: count,
+      credit: v.exactOptional(count),
+      sketches: v.exactOptional(count),
+    }),
+  ),
   benchmarkModel: v.optional(modelOf(v.number())),
   carrier: v.optional(v.picklist(["paillier", "lattice"])),
   pace: v.optional(v.nullable(StatedPace)),
@@ -89,6 +111,11 @@ const Content = v.object({
     metrics: v.exactOptional(v.record(v.string(), v.fallback(v.nullable(v.number()), null))),
     costs: v.optional(v.record(v.picklist(STEPS), StepCost)),
   })),
+});
+
+const Headed = v.object({
+  ...v.pick(Content, ["ties", "members", "planned"]).entries,
+  rounds: v.fallback(v.array(v.object({ users: v.array(v.object({ name: v.string() })) })), []),
 });
 
 /**
@@ -118,6 +145,20 @@ export function checkpointName(ties: Ties): string {
   return `checkpoint-${hashOf(ties).slice(0, 12)}.json`;
 }
 
+/** The checkpoints in `folder` that have such names, finished or not, the latest first. */
+export async function checkpointsIn(folder: string, isFinished: boolean): Promise<string[]> {
+  const found: { path: string; written: number }[] = [];
+  for (const { name } of await Array.fromAsync(Deno.readDir(folder)).catch(() => [])) {
+    const [match, path] = [
+      name.match(/^checkpoint-[\da-f]{12}(\.finished)?\.json$/),
+      join(folder, name),
+    ];
+    const info = match && Boolean(match[1]) === isFinished && await Deno.stat(path).catch(() => {});
+    if (info) found.push({ path, written: Number(info.mtime) });
+  }
+  return found.sort((a, b) => b.written - a.written).map(({ path }) => path);
+}
+
 /** Where the checkpoint at `path` goes when its run is complete. */
 export function finishedPath(path: string): string {
   return path.replace(/(\.json)?$/, ".finished.json");
@@ -140,17 +181,23 @@ export async function saveCheckpoint(
     digest: hashOfStored(content),
     ...content,
   };
-  await writeStored(path, saved);
+  // A file keeps its mode when it is replaced, and earlier releases left theirs open to all.
+  await Deno.chmod(path, OWNER_ONLY).catch(() => {});
+  await writeStored(path, saved, { mode: OWNER_ONLY });
 }
 
 async function readJson(path: string, withModels = true): Promise<unknown> {
   return tryParseStored(await readFileWithin(path, MAX_BYTES), { withModels });
 }
 
-/** What the checkpoint at `path` says that it is tied to, if there is one. */
-export async function tiesIn(path: string): Promise<Ties | undefined> {
-  const json = existsSync(path) && await readJson(path, false);
-  return v.is(v.pick(Content, ["ties"]), json) ? json.ties : undefined;
+/** What the file at `path` says of itself, if it is a checkpoint that can be read. */
+export async function headingOf(path: string): Promise<Heading | undefined> {
+  const json = await readJson(path, false).catch(() => {});
+  const { success, output } = v.safeParse(Headed, json);
+  if (!success) return undefined;
+  // Before version 3, only the rounds name the members.
+  const { ties, planned, rounds, members = rounds.at(-1)?.users.map(({ name }) => name) } = output;
+  return { ties, members, planned };
 }
 
 /** The saved state, or that of a new run. A file that belongs to anything else is refused. */

@@ -23,6 +23,8 @@ export interface Socket {
   on(event: "message", listener: (data: Uint8Array) => void): void;
   on(event: "error", listener: (error: Error & { code?: string }) => void): void;
   on(event: "close", listener: (code: number, reason: Uint8Array) => void): void;
+  on(event: "pong", listener: () => void): void;
+  ping(): void;
   send(data: Uint8Array, written: () => void): void;
   close(code: number, reason: string): void;
 }
@@ -40,11 +42,15 @@ export class Connection {
   /** Takes each frame. If it throws, the connection ends for that reason. */
   onFrame: ((frame: Uint8Array) => void) | undefined;
   readonly #socket: Socket;
+  /** Whoever waits for the next frame or pong. */
+  readonly #probes: (() => void)[] = [];
   readonly #ending = new AbortController();
 
   constructor(socket: Socket) {
     this.#socket = socket;
+    socket.on("pong", () => this.#hear());
     socket.on("message", (frame) => {
+      this.#hear();
       if (this.ended.aborted) return;
       if (!this.onFrame) return this.close("a frame came out of turn");
       try {
@@ -112,11 +118,25 @@ export class Connection {
     }
   }
 
+  /** Resolves with whether the peer shows life within `ms`. If it does not, the connection ends. */
+  async answers(ms: number, reason: string): Promise<boolean> {
+    const probe = (): Promise<void> =>
+      this.until((resolve) => {
+        this.#probes.push(resolve);
+        this.#socket.ping();
+      });
+    return await this.within(ms, reason, probe).then(() => true, () => false);
+  }
+
   /** Ends the connection. The peer is told `reason` in the clear, so it holds no secret. */
   close(reason: string | Rejection): void {
     if (this.ended.aborted) return;
     const cause = typeof reason === "string" ? new Dropout(reason) : reason;
     this.#ending.abort(cause);
     this.#socket.close(cause === reason ? CLOSE.refused : CLOSE.ended, printable(cause.message));
+  }
+
+  #hear(): void {
+    for (const resolve of this.#probes.splice(0)) resolve();
   }
 }

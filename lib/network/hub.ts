@@ -1,5 +1,10 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { type Acknowledgement, takesWarningOfWork, WIRE_EDITION } from "../compat/wire.ts";
+import {
+  type Acknowledgement,
+  readsBulletins,
+  takesWarningOfWork,
+  WIRE_EDITION,
+} from "../compat/wire.ts";
 import { isLarge, MOST_PLAIN_PARAMETERS } from "../data/large_model.ts";
 import { parametersIn } from "../data/schema.ts";
 import { Dropout } from "../errors.ts";
@@ -10,12 +15,15 @@ import { startDeadline } from "./deadline.ts";
 import { greetUser, RUN_BYTES } from "./handshake.ts";
 import type { Identity } from "./keys.ts";
 import { listen, type Listener } from "./listener.ts";
-import type { Outcome, TimedReply, Welcome } from "./messages.ts";
+import type { Bulletin, Outcome, TimedReply, Welcome } from "./messages.ts";
 import { type Roster, rosterDigest } from "./roster.ts";
 import { Session } from "./session.ts";
 
 const HEARTBEAT_MS = 1000;
 const HANDSHAKE_MS = 10_000;
+/** How long a connection has to show life, once its user has opened another. */
+const PROBE_MS = 5000;
+const MOST_HANDOUTS = 3;
 /** Unauthenticated connections allowed beyond one for each user. */
 const SPARE_CONNECTIONS = 64;
 const TOO_OLD = ". If it found the server's notice malformed, it must upgrade: earlier releases " +
@@ -46,6 +54,7 @@ export class Hub {
   readonly #sessions = new Map<string, Session>();
   /** The sessions that the protocol talks to. A user who reconnects mid-round is not yet here. */
   readonly #enlisted = new Map<string, Session>();
+  readonly #dismissed = new WeakSet<Session>();
   #listener!: Listener;
   #heartbeat?: ReturnType<typeof setInterval>;
   #onArrival?: () => void;
@@ -123,14 +132,50 @@ export class Hub {
     await sleep(1);
   }
 
+  /** Whether the connection that {@link ask} would use has ended. */
+  isCutOff(name: string): boolean {
+    return this.#enlisted.get(name)?.channel.connection.ended.aborted ?? true;
+  }
+
+  /** Tells a user who is present, if its release can read it. Nothing waits for the answer. */
+  post(name: string, bulletin: Bulletin): void {
+    const session = this.#sessions.get(name);
+    if (session?.ready && readsBulletins(session.stated.edition)) session.tell(bulletin);
+  }
+
   /** Tells every connected user the outcome, if there is one, and hangs up. Gives who heard it. */
   async dismiss(outcome?: Omit<Outcome, "kind">): Promise<string[]> {
     const heard = await Promise.all([...this.#sessions].map(async ([name, session]) => {
+      this.#dismissed.add(session);
       const told = outcome && await session.tell({ kind: "outcome", ...outcome });
       session.channel.connection.close("the server stopped");
       return told ? [name] : [];
     }));
     return heard.flat();
+  }
+
+  /**
+   * Dismisses each user who is or comes, until all of `names` have heard the outcome, or nobody has
+   * come for `ms`. Gives who heard it.
+   */
+  async handOut(
+    outcome: Omit<Outcome, "kind">,
+    names: readonly string[],
+    ms: number,
+    onHeard?: (name: string) => void,
+  ): Promise<string[]> {
+    const heard = new Set<string>();
+    // A user who keeps coming and never listens does not hold the server for ever.
+    for (let tries = MOST_HANDOUTS * this.#options.roster.users.length; tries > 0; tries--) {
+      for (const name of await this.dismiss(outcome)) {
+        heard.add(name);
+        onHeard?.(name);
+      }
+      if (names.every((name) => heard.has(name))) break;
+      await this.waitUntil(() => this.present.length > 0, ms);
+      if (this.present.length === 0) break;
+    }
+    return [...heard];
   }
 
   /** Dismisses everyone, and stops. */
@@ -153,7 +198,12 @@ export class Hub {
     const { channel, userKey } = await greetUser(connection, identity.handshakeSecret, this.#run);
     const name = roster.users.find(({ handshakeKey }) => equalBytes(handshakeKey, userKey))?.name;
     if (name === undefined) throw new Rejection("the key is not on the server's roster");
-    if (this.#sessions.has(name)) throw new Rejection("a user with this key is already connected");
+    // A link that broke without a word, as when a user changes networks, still looks open here.
+    for (let held; (held = this.#sessions.get(name));) {
+      if (await held.channel.connection.answers(PROBE_MS, "it has connected anew")) {
+        throw new Rejection("a user with this key is already connected");
+      }
+    }
     connection.ended.throwIfAborted();
 
     const session = new Session(channel, timeoutMs);
@@ -164,7 +214,9 @@ export class Hub {
       const hint = !session.ready && isLarge({ length: parametersIn(this.#welcome) })
         ? TOO_OLD
         : "";
-      if (!this.#closed) log(`${name} left: ${connection.ended.reason.message}${hint}`);
+      if (!this.#dismissed.has(session)) {
+        log(`${name} left: ${connection.ended.reason.message}${hint}`);
+      }
     });
     session.tell(this.#welcome).then((accepted) => {
       if (!accepted || this.#closed) return;

@@ -9,6 +9,7 @@ import { header } from "./handshake.ts";
 import { Hub } from "./hub.ts";
 import { createIdentity, memberOf } from "./keys.ts";
 import { StoppedClock } from "./testdata/clock.ts";
+import { Lines } from "./testdata/lines.ts";
 import { identityOf, Log, relay, rosterWith } from "./testing.ts";
 
 const roster = rosterWith(["ada", "bo"]);
@@ -84,6 +85,22 @@ Deno.test("a user who stalls is a dropout, and comes back only for a new Setup",
   await assert.rejects(run.hub.ask("ada", Uint8Array.of(1)), { name: "Dropout" });
   assert.deepEqual(run.hub.enlist(), ["ada"]);
   assert.deepEqual((await run.hub.ask("ada", Uint8Array.of(1))).reply, Uint8Array.of(7));
+});
+
+Deno.test("a user takes over from its connection that no longer answers, and not from one that does", async () => {
+  using clock = new StoppedClock();
+  using lines = new Lines();
+  await using run = await start({ timeoutMs: 120_000 });
+  run.join("ada", { url: await lines.open("ada", run.hub.url) });
+  await run.log.seen(/ada joined/);
+  await assert.rejects(run.join("ada"), /already connected/);
+  await run.answers("ada");
+
+  lines.halfOpen("ada", true);
+  const asked = run.hub.ask("ada", Uint8Array.of(1));
+  await lines.runUntil(clock, assert.rejects(asked, /it has connected anew/));
+  await run.log.seen(/ada joined/, 2);
+  await run.answers("ada");
 });
 
 Deno.test("a user refuses a false server, and a roster with an invented user", async () => {

@@ -102,7 +102,17 @@ const Outcome = v.object({
   failure: v.optional(v.string()),
 });
 
-const Notice = v.pipe(v.string(), v.parseJson(), v.union([Welcome, Outcome]));
+const Bulletin = v.union([
+  /** The user sits out so many rounds; or, if rounds need it, they wait for so many seconds. */
+  v.object({ kind: v.literal("pause"), length: count, needed: v.boolean() }),
+  /** This round repeats a sum that was being unmasked, with the user in it. */
+  v.object({ kind: v.literal("repeat"), round: count }),
+]);
+
+const Notice = v.pipe(v.string(), v.parseJson(), v.union([Welcome, Outcome, Bulletin]));
+
+/** What a user is told of its own place, before a round. From edition 3 on. */
+export type Bulletin = v.InferOutput<typeof Bulletin>;
 
 /** The first message of a connection: how the user is to read and scale its table. */
 export type Welcome = v.InferOutput<typeof Welcome>;
@@ -115,7 +125,7 @@ export interface ModelPiece {
   readonly entries: Uint8Array;
 }
 
-export type ServerMessage = Welcome | Outcome | ModelPiece | {
+export type ServerMessage = Welcome | Outcome | Bulletin | ModelPiece | {
   kind: "request";
   request: Uint8Array;
 };

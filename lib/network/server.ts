@@ -1,6 +1,6 @@
 import type { CarrierName } from "../carrier/carrier.ts";
 import { hasLattice, signsBrief } from "../compat/wire.ts";
-import { abort } from "../errors.ts";
+import { Abort, abort } from "../errors.ts";
 import type { Link } from "../federation/converse.ts";
 import type { RoundResult } from "../protocol/report.ts";
 import { Federation, type FederationOptions, type RoundOptions } from "../federation/federation.ts";
@@ -22,6 +22,12 @@ export interface RemoteRound extends RoundResult {
   readonly costs: NetworkCosts;
 }
 
+/** How often in a row a round is tried, if lost connections cut it off. */
+export const MOST_ATTEMPTS = 10;
+
+/** How long a finished run waits for a user who has just lost its connection. */
+const LINGER_MS = 5000;
+
 const IGNORED_REGIMEN =
   ". They also train by plain steps, with no penalty or class weights, which slows convergence";
 const NOT_CONNECTED = { status: "not connected", absence: { kind: "not connected" } } as const;
@@ -38,6 +44,12 @@ export class RemoteServer {
   #hub!: Hub;
   #meter = new NetworkMeter();
   #first = true;
+  /** Before the first attempt, `gather` has done the waiting. */
+  #hasWaited = true;
+  /** Whether a connection was lost in the last attempt. */
+  #wasCutOff = false;
+  /** Those who have taken part, and did not refuse the last time. */
+  readonly #expected = new Set<string>();
   /** The last warning about users who cannot sign the brief. */
   #warned = "";
   #isCarrierSettled = false;
@@ -51,6 +63,7 @@ export class RemoteServer {
       seed: undefined,
       roster: options.roster.users,
       link: (name) => this.#link(name),
+      isCutOff: (name) => this.#hub.isCutOff(name),
       onProgress: (progress) => {
         this.#meter.charge(progress.step);
         options.onProgress?.(progress);
@@ -62,7 +75,6 @@ export class RemoteServer {
   static async open(options: RemoteServerOptions): Promise<RemoteServer> {
     const server = new RemoteServer(options);
     try {
-      // Only once the port is ours: the same command, run twice, must not rob the first of its uploads.
       server.#hub = await Hub.open(options);
       server.federation.clearUploads();
       return server;
@@ -78,16 +90,48 @@ export class RemoteServer {
   }
 
   /** Waits, for a bounded time, until everyone on the roster who may take part is there. */
-  gather(): Promise<void> {
-    return this.#waitFor(this.#eligible(this.#options.roster.users.map(({ name }) => name)).length);
+  gather({ acceptExposure }: Pick<RoundOptions, "acceptExposure"> = {}): Promise<void> {
+    const { length } = this.#eligible(this.#options.roster.users.map(({ name }) => name));
+    return this.#waitFor(
+      `${Math.max(length, this.#options.minUsers)} users`,
+      () => this.#eligible().length >= length && this.#hasEnough(acceptExposure, this.#unbanned()),
+    );
+  }
+
+  /**
+   * As {@link round}, but an attempt that lost connections cut off is made again when the users are
+   * back. `acceptExposure` holds only until this server's first sum: later ones are repeated exactly.
+   */
+  async persist(options: Omit<RoundOptions, "select"> = {}): Promise<RemoteRound> {
+    const { log, onSavedChange } = this.#options;
+    let cause = "";
+    for (let attempt = 1;; attempt++) {
+      const acceptExposure = options.acceptExposure && !this.federation.hasUnmasked;
+      try {
+        return await this.round({ ...options, acceptExposure });
+      } catch (error) {
+        if (!(error instanceof Abort)) throw error;
+        const mayPass = this.#wasCutOff && ["too-few-users", "exposure"].includes(error.code);
+        if (!mayPass) throw new Abort(cause + error.message, error.culprits, error.code);
+        if (attempt === MOST_ATTEMPTS) {
+          const message = `${error.message}, in the last of ${attempt} attempts`;
+          throw new Abort(message, error.culprits, error.code);
+        }
+        cause = `${error.message}. Then `;
+        await onSavedChange?.();
+        log(`${error.message}. It is tried again once enough users are back`);
+      }
+    }
   }
 
   /** Runs Setup with whoever is new, then a round with all who are there. Rejects with `Abort`. */
   async round(options: Omit<RoundOptions, "select"> = {}): Promise<RemoteRound> {
     const { minUsers, waitMs, log } = this.#options;
-    // Before the first round, `gather` has done the waiting.
-    if (!this.#first) await this.#waitFor(minUsers, () => this.#able());
+    const { acceptExposure } = options;
+    await this.#muster(acceptExposure);
+    const mustered = this.#hub.present;
     if (!this.#isCarrierSettled && this.#eligible().length >= minUsers) await this.#settleCarrier();
+    this.#wasCutOff = this.#hub.present.length < mustered.length;
     const unable = this.#noteUnable();
     const { select, older } = this.#settleBrief(this.#able());
     if (select.length < minUsers) {
@@ -114,6 +158,21 @@ export class RemoteServer {
         `only ${ready.length} of the ${minUsers} users that a round needs finished Setup (${name}: ${reason})`,
       );
     }
+    const needed = this.#needed(acceptExposure);
+    const missing = needed.filter((name) => !ready.includes(name));
+    if (missing.length > 0) {
+      abort(
+        "exposure",
+        `a sum of these models was already being unmasked, and one without ${
+          missing.join(", ")
+        } would reveal those missing`,
+      );
+    }
+    const round = this.federation.comingRound;
+    for (const name of needed) this.#hub.post(name, { kind: "repeat", round });
+    for (const [name, length] of this.federation.pauses) {
+      if (!select.includes(name)) this.#hub.post(name, { kind: "pause", length, needed: false });
+    }
     const unsignedBrief = ready.some((name) => older.includes(name));
     // To train or score a large model may take minutes. The last warning lasts beyond the round.
     const beforeWork = this.federation.carrier === "lattice"
@@ -130,7 +189,17 @@ export class RemoteServer {
         ? { ...user, ...unable.includes(user.name) ? LACKS_LATTICE : NOT_CONNECTED }
         : user
     );
+    for (const { name, absence } of users) {
+      if (!absence || absence.kind === "dropped") this.#expected.add(name);
+      else if (["refused", "cheated"].includes(absence.kind)) this.#expected.delete(name);
+    }
     return { ...report, users, costs };
+  }
+
+  /** Gives a finished run's model to the users, also to those who are just connecting again. */
+  handOut(rounds: number): Promise<string[]> {
+    const ms = Math.min(LINGER_MS, this.#options.waitMs);
+    return this.#hub.handOut({ rounds, model: this.federation.model }, [...this.#expected], ms);
   }
 
   /** With an outcome, users take its model and go; gives who did. Without, they await a restart. */
@@ -144,6 +213,57 @@ export class RemoteServer {
       // That round has reported the folder's fault.
     }
     return served;
+  }
+
+  /** Those on the roster who are not connected, and could take part if they were. */
+  get absent(): string[] {
+    const names = this.#options.roster.users.map(({ name }) => name);
+    return this.#unbanned(names).filter((name) => !this.#hub.present.includes(name));
+  }
+
+  /**
+   * Waits for the users that a round needs. Only finished rounds would end the pause of one of those,
+   * so it is served in time instead: a second for each round. Tries then stay as few in a long wait as
+   * in a long run.
+   */
+  async #muster(acceptExposure?: boolean): Promise<void> {
+    const { minUsers, log } = this.#options;
+    const there = (): string[] => this.#able(this.#unbanned());
+    const enough = (): boolean => this.#hasEnough(acceptExposure, there());
+    for (;;) {
+      const needed = this.#needed(acceptExposure);
+      const whom = needed.length > 0 ? needed.join(", ") : `${minUsers} users`;
+      if (!this.#hasWaited) await this.#waitFor(whom, enough);
+      this.#hasWaited = false;
+
+      const { pauses } = this.federation;
+      const unpaused = (): string[] => there().filter((name) => !pauses.has(name));
+      const canSpare = (): boolean => this.#hasEnough(acceptExposure, unpaused());
+      if (!enough() || canSpare()) return;
+      const recalled = needed.some((name) => pauses.has(name))
+        ? needed.filter((name) => pauses.has(name))
+        : there().filter((name) => pauses.has(name))
+          .sort((a, b) => pauses.get(a)! - pauses.get(b)!).slice(0, minUsers - unpaused().length);
+      const length = Math.max(...recalled.map((name) => pauses.get(name)!));
+      log(
+        `the round needs ${recalled.join(", ")}, who left proofs unfinished, and so waits ` +
+          `${length} s. To skip that, restart with --readmit ${recalled.join()}`,
+      );
+      for (const name of recalled) this.#hub.post(name, { kind: "pause", length, needed: true });
+      let isSpared = false;
+      await this.#hub.waitUntil(() => isSpared ||= canSpare(), 1000 * length);
+      if (!isSpared) recalled.forEach((name) => this.federation.endPause(name));
+    }
+  }
+
+  /** The users of a sum that the coming round must repeat. */
+  #needed(acceptExposure?: boolean): string[] {
+    return acceptExposure ? [] : this.federation.exposed ?? [];
+  }
+
+  #hasEnough(acceptExposure: boolean | undefined, names: readonly string[]): boolean {
+    return names.length >= this.#options.minUsers &&
+      this.#needed(acceptExposure).every((name) => names.includes(name));
   }
 
   /** A run that users of an earlier release have come to goes by Paillier, where it still can. */
@@ -160,14 +280,15 @@ export class RemoteServer {
     await this.#options.onCarrier?.(this.federation.carrier);
   }
 
-  #lackingCarrier(): string[] {
+  #lackingCarrier(names = this.#eligible()): string[] {
     if (this.federation.carrier !== "lattice") return [];
-    return this.#eligible().filter((name) => !hasLattice(this.#hub.statedBy(name).edition));
+    return names.filter((name) => !hasLattice(this.#hub.statedBy(name).edition));
   }
 
-  #able(): string[] {
-    const unable = this.#lackingCarrier();
-    return this.#eligible().filter((name) => !unable.includes(name));
+  #able(names = this.#eligible()): string[] {
+    // Until the carrier is settled, it may still give way to them.
+    const unable = this.#isCarrierSettled ? this.#lackingCarrier(names) : [];
+    return names.filter((name) => !unable.includes(name));
   }
 
   /** Gives those who lack the run's carrier, and warns of each once. */
@@ -210,21 +331,28 @@ export class RemoteServer {
 
   #link(name: string): Link {
     return async (request) => {
-      const answer = await this.#hub.ask(name, request);
+      const answer = await this.#hub.ask(name, request).catch((error) => {
+        this.#wasCutOff = true;
+        throw error;
+      });
       this.#meter.record(request, answer);
       return answer.reply;
     };
   }
 
-  #eligible(names = this.#hub.present): string[] {
-    const out = new Set([...this.federation.banned, ...this.federation.paused]);
-    return names.filter((name) => !out.has(name));
+  #unbanned(names = this.#hub.present): string[] {
+    const { banned } = this.federation;
+    return names.filter((name) => !banned.includes(name));
   }
 
-  #waitFor(count: number, counted = (): string[] => this.#eligible()): Promise<void> {
+  #eligible(names = this.#hub.present): string[] {
+    const { pauses } = this.federation;
+    return this.#unbanned(names).filter((name) => !pauses.has(name));
+  }
+
+  #waitFor(whom: string, enough: () => boolean): Promise<void> {
     const { waitMs, log } = this.#options;
-    const enough = (): boolean => counted().length >= count;
-    if (!enough()) log(`waiting up to ${waitMs / 1000} s for ${count} users`);
+    if (!enough()) log(`waiting up to ${waitMs / 1000} s for ${whom}`);
     return this.#hub.waitUntil(enough, waitMs);
   }
 }

@@ -2,6 +2,7 @@ import { type Acknowledgement, readAcknowledgement, replyFrom } from "../compat/
 import { MAX_MESSAGE_BYTES } from "../wire/frame.ts";
 import type { Channel } from "./channel.ts";
 import {
+  type Bulletin,
   decodeReply,
   encodeServerMessage,
   ENVELOPE_BYTES,
@@ -39,7 +40,7 @@ export class Session {
   }
 
   /** Resolves with whether the user acknowledged the notice. */
-  async tell(notice: Welcome | Outcome): Promise<boolean> {
+  async tell(notice: Welcome | Outcome | Bulletin): Promise<boolean> {
     try {
       for (const message of notice.kind === "outcome" ? inParts(notice) : [notice]) {
         const answer = await this.#exchange(message, ACKNOWLEDGEMENT_BYTES);

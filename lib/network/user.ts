@@ -1,7 +1,7 @@
 import * as v from "valibot";
 import { Refusal, RunError } from "../errors.ts";
 import { type Passage, passageIn } from "../federation/transfer.ts";
-import { type LocalData, Site } from "../learning/training.ts";
+import { type LocalData, Site, type Training } from "../learning/training.ts";
 import { PrivateSite } from "../privacy/site.ts";
 import type { Trained } from "../protocol/collectors/collector.ts";
 import { collectorOf } from "../protocol/collectors/table.ts";
@@ -19,10 +19,10 @@ import { encodeRefusal, type Frame, peekFrame } from "../wire/frame.ts";
 import { unpackUsers } from "../wire/packing.ts";
 import { attend, type AttendOptions, type Handler } from "./attend.ts";
 import { type Agreement, type Conditions, Consent } from "./consent.ts";
-import { briefOf, type Welcome } from "./messages.ts";
+import { briefOf, type Bulletin, type Welcome } from "./messages.ts";
 
 export interface RemoteUserOptions
-  extends Omit<AttendOptions, "prepare" | "leave" | "insists" | "onFinalPiece"> {
+  extends Omit<AttendOptions, "prepare" | "leave" | "insists" | "onFinalPiece" | "onBulletin"> {
   /** The user's samples in the server's columns and scaling, its own training, or its site. Called once. */
   load(welcome: Welcome): LocalData | Site | Promise<LocalData | Site>;
   /** Told of each connection's welcome. Its columns and scaling are those of the first. */
@@ -48,12 +48,23 @@ export interface RemoteUserOptions
   ): void;
   /** Told of the model from which this user has trained in a round. */
   onModel?(start: { readonly round: number; readonly model: readonly number[] }): void;
+  /** Awaited before this user's model enters a sum. A `Refusal` keeps it back, and ends the run. */
+  beforeUpload?(upload: Upload): Promise<void> | undefined;
   /** Told of each piece of a large model or update. The final model has no `round`. */
   onPassage?(passage: Passage & { readonly round?: number }): void;
   /** Told this user's weight in a round, in words. */
   onWeight?(weight: string): void;
   /** The way in for a trainer's time, and for tests that delay or spoil an honest user's replies. */
   wrap?(handle: Handler): Handler;
+}
+
+/** What a user is about to put into a sum. */
+export interface Upload {
+  readonly round: number;
+  readonly start: readonly number[];
+  readonly training: Training;
+  /** Whether the server has said that this round repeats a sum that it had begun to unmask. */
+  readonly isRepeat: boolean;
 }
 
 /** The dialogues in which the server states its terms. Who refuses those has no reason to stay. */
@@ -85,6 +96,8 @@ export async function runRemoteUser(options: RemoteUserOptions): ReturnType<type
   let agreement: Agreement | undefined;
   let site: Site | undefined;
   let invitation: Invitation | undefined;
+  let start: readonly number[] | undefined;
+  let repeatedRound: number | undefined;
   const round = (): string =>
     `round ${invitation!.round}${consent.rounds === undefined ? "" : ` of ${consent.rounds}`}`;
 
@@ -116,7 +129,8 @@ export async function runRemoteUser(options: RemoteUserOptions): ReturnType<type
       options.onWeight?.(weight);
     }
     if (dialogue === collectorOf(known.terms.settings).dialogues[0].name) {
-      options.onModel?.({ round: invitation!.round, model: known.topic.model });
+      start = known.topic.model;
+      options.onModel?.({ round: invitation!.round, model: start });
     }
     if (dialogue !== enrol.name) return;
     invitation = known.invitation;
@@ -129,7 +143,31 @@ export async function runRemoteUser(options: RemoteUserOptions): ReturnType<type
     });
   }
 
+  function onBulletin(bulletin: Bulletin): void {
+    if (bulletin.kind === "repeat") return void (repeatedRound = bulletin.round);
+    const { length, needed } = bulletin;
+    const cost = needed
+      ? `the next round, which needs it, waits ${length} s`
+      : `it sits out ${
+        length === 1 ? "this round" : `${length} rounds`
+      }, and then comes back by itself`;
+    log(`warning: this user has left several proofs unfinished, as on a bad line, so ${cost}`);
+  }
+
+  async function vetUpload(): Promise<void> {
+    const training = start && site!.trainedFrom(start);
+    if (!training) return;
+    const { round } = invitation!;
+    await options.beforeUpload?.({
+      round,
+      start: start!,
+      training,
+      isRepeat: round === repeatedRound,
+    });
+  }
+
   async function prepare(welcome: Welcome): Promise<Handler> {
+    [start, repeatedRound] = [undefined, undefined];
     consent.toWelcome(welcome);
     options.onWelcome?.(welcome);
     // One for all connections, so that a repeated round sums the same model.
@@ -156,6 +194,7 @@ export async function runRemoteUser(options: RemoteUserOptions): ReturnType<type
       try {
         frame = peekFrame(request);
         if (frame) vet(frame, welcome);
+        if (frame?.dialogue === uploadModel.name) await vetUpload();
       } catch (error) {
         if (!(error instanceof Refusal)) throw error;
         leave.abort(error);
@@ -175,6 +214,7 @@ export async function runRemoteUser(options: RemoteUserOptions): ReturnType<type
       ...options,
       insists: minimums.signedBrief,
       prepare,
+      onBulletin,
       leave: leave.signal,
       onFinalPiece: ({ part, parts }) => options.onPassage?.({ of: "model", part, parts }),
     });
@@ -186,7 +226,7 @@ export async function runRemoteUser(options: RemoteUserOptions): ReturnType<type
         `${error.message}, and a user with a budget then leaves the run`,
       );
     }
-    const ofServer = error.code !== "attempts" && error.code !== "budget";
+    const ofServer = !["attempts", "budget", "changed"].includes(error.code);
     throw new RunError(
       error.code,
       `${ofServer ? "refused the server's terms: " : ""}${error.message}`,

@@ -4,18 +4,12 @@
  *
  * @module
  */
+import { MIN_USERS } from "../secagg/rules.ts";
+import { mostCorrupt, quorumOf } from "../secagg/thresholds.ts";
 import { type Exit, type ExitCode, RollCall } from "../wire/roll_call.ts";
+import { sketch } from "./collectors/lattice.ts";
+import { afterDeparture, afterWholeRound, type Departures, NO_DEPARTURES } from "./departures.ts";
 import type { Exposure } from "./exposure.ts";
-
-/** From this many departures during proofs on, each costs a pause: of 2 rounds, then 4, 8, … */
-const PAUSE_FROM = 3;
-
-/** The proofs that a user left unfinished. Each may have been a bad line, or a failed try. */
-export interface Departures {
-  readonly count: number;
-  /** How many more rounds must finish without it. */
-  readonly pause: number;
-}
 
 export class Admission {
   readonly banned: Set<number>;
@@ -28,6 +22,9 @@ export class Admission {
   readonly #counted = new WeakSet<Exit>();
   /** Who is kept out of the round in progress by a pause. */
   #sittingOut: readonly number[] = [];
+  #selected: readonly number[] = [];
+  /** Whose connection had ended before the dialogues in progress began. */
+  #cutOff: ReadonlySet<number> = new Set();
 
   constructor(
     exposure: Exposure,
@@ -47,6 +44,10 @@ export class Admission {
       .map(([user]) => user).sort((a, b) => a - b);
   }
 
+  endPause(user: number): void {
+    this.departures.set(user, { ...this.departures.get(user)!, pause: 0 });
+  }
+
   /** The record that a round starts from, and those of `wanted` who can take part in it. */
   openRoll(
     registered: ReadonlyMap<number, unknown>,
@@ -61,11 +62,19 @@ export class Admission {
     // If the sum may change, it need not wait for a user who keeps leaving it.
     const needed = acceptExposure ? undefined : this.#exposure.users;
     leaveOut(this.banned, "banned", "it cheated earlier");
-    this.#sittingOut = this.paused(needed ?? []);
+    const paused = this.paused(needed ?? []);
+    const able = roll.remaining(wanted).filter((user) => registered.has(user));
+    // Only finished rounds end a pause, so one that no round can finish under would never end.
+    const wanting = needed ? 0 : MIN_USERS - able.filter((user) => !paused.includes(user)).length;
+    const recalled = paused.filter((user) => able.includes(user))
+      .sort((a, b) => this.departures.get(a)!.pause - this.departures.get(b)!.pause)
+      .slice(0, Math.max(0, wanting));
+    this.#sittingOut = paused.filter((user) => !recalled.includes(user));
     for (const user of this.#sittingOut) {
-      const { count, pause } = this.departures.get(user)!;
+      const { count, pause, sketches = 0 } = this.departures.get(user)!;
       const wait = pause === 1 ? "this round" : `${pause} rounds`;
-      leaveOut([user], "paused", `it left ${count} proofs unfinished, and is back after ${wait}`);
+      const proofs = Math.max(count, sketches);
+      leaveOut([user], "paused", `it left ${proofs} proofs unfinished, and is back after ${wait}`);
     }
     leaveOut(wanted.difference(registered), "no-setup", "it has not run Setup");
     if (needed) {
@@ -81,24 +90,34 @@ export class Admission {
         "it is missing from the sum that this round repeats",
       );
     }
-    return [roll, roll.remaining(wanted)];
+    this.#selected = roll.remaining(wanted);
+    return [roll, [...this.#selected]];
   }
 
-  /** Takes in the cheats and departures of a round so far. Gives whether any is new. */
-  note(roll: RollCall): boolean {
+  /**
+   * Takes in the cheats and departures of a round so far. Gives whether any is new. `cutOff` are the
+   * users whose connections have ended by now.
+   */
+  note(roll: RollCall, cutOff: ReadonlySet<number> = new Set()): boolean {
     this.#exposure.strikeCheats(roll);
     if (!this.#bansCheats) return false;
+    const isExcused = this.#isOutage(roll);
     const fresh = [...roll.exits].filter(([user, exit]) =>
-      exit.kind === "cheated" ? !this.banned.has(user) : exit.inProof && !this.#counted.has(exit)
+      exit.kind === "cheated"
+        ? !this.banned.has(user)
+        : exit.inProof && !isExcused && !this.#counted.has(exit)
     );
     for (const [user, exit] of fresh) {
       if (exit.kind === "cheated") this.banned.add(user);
       else {
-        const count = (this.departures.get(user)?.count ?? 0) + 1;
+        // All users get one projection, so an accomplice can pass it on; but not before it is sent.
+        const ofSketch = exit.inProof === sketch.name && !this.#cutOff.has(user);
+        const before = this.departures.get(user) ?? NO_DEPARTURES;
         this.#counted.add(exit);
-        this.departures.set(user, { count, pause: pauseAfter(count) });
+        this.departures.set(user, afterDeparture(before, ofSketch));
       }
     }
+    this.#cutOff = cutOff;
     return fresh.length > 0;
   }
 
@@ -109,11 +128,15 @@ export class Admission {
     return this.note(roll);
   }
 
-  /** Only a round that has `finished` shortens a pause. */
+  /** Only a round that has `finished` shortens a pause, or earns forgiveness. */
   afterRound(roll: RollCall, finished: boolean): void {
     for (const user of finished ? this.#sittingOut : []) {
-      const { count, pause } = this.departures.get(user)!;
-      this.departures.set(user, { count, pause: pause - 1 });
+      const before = this.departures.get(user)!;
+      this.departures.set(user, { ...before, pause: before.pause - 1 });
+    }
+    for (const user of finished ? roll.remaining(this.#selected) : []) {
+      const before = this.departures.get(user);
+      if (before) this.departures.set(user, afterWholeRound(before));
     }
     this.note(roll);
     // A cheat of Setup is a culprit of one round's report, not of all.
@@ -121,9 +144,14 @@ export class Admission {
       if (exit.kind === "cheated") this.#failedSetup.set(user, { ...exit, kind: "left out" });
     }
   }
-}
 
-/** Pauses double, so a cheat's tries grow only with the logarithm of the number of rounds. */
-function pauseAfter(departures: number): number {
-  return departures < PAUSE_FROM ? 0 : 2 ** Math.min(departures - PAUSE_FROM + 1, 30);
+  /**
+   * Whether so many are gone, as after a stall of the server, that the round would have failed even
+   * if every cheat had stayed. No try could then have gained anything.
+   */
+  #isOutage(roll: RollCall): boolean {
+    const { length } = this.#selected;
+    const gone = this.#selected.filter((user) => roll.exits.get(user)?.kind === "dropped").length;
+    return length - gone + Math.max(1, mostCorrupt(length)) < quorumOf(length);
+  }
 }

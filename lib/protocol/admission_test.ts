@@ -47,7 +47,7 @@ Deno.test("a user who keeps leaving a proof sits out ever longer, unblamed, acro
     readmit(saved, ["u1"]),
   );
   assert.equal((await server.round()).users[1].status, "aggregated");
-  assert.deepEqual(server.saved.departures, [["u1", { count: 5, pause: 0 }]]);
+  assert.deepEqual(server.saved.departures, [["u1", { count: 5, pause: 0, credit: 1 }]]);
 });
 
 Deno.test("any way of leaving counts, from the first request that tells the user anything", async () => {
@@ -122,4 +122,38 @@ Deno.test("a sum that must be repeated takes a paused user, and does not wait fo
     undefined,
     "banned",
   ]);
+});
+
+Deno.test("an outage counts against nobody, unless the round could have finished had the cheats stayed", async () => {
+  for (const [users, leavers, counted] of [[3, 3, 0], [3, 2, 0], [3, 1, 1], [7, 4, 4], [7, 5, 0]]) {
+    const options = { ...toyParties(users, 2, 1), settings: { keyBits: 512, measure: "gain" } };
+    using server = await simulateRigged(options, (user) => {
+      const honest = createUser(user);
+      const leaves = (request) =>
+        Number(user.name.slice(1)) < leavers && decodeFrame(request).exchange === "level";
+      return {
+        ...honest,
+        handle: (request) => leaves(request) ? silence() : honest.handle(request),
+      };
+    });
+    await assert.rejects(server.round(), { code: "too-few-users" });
+    assert.equal(server.saved.departures.length, counted, `${leavers} of ${users}`);
+  }
+});
+
+Deno.test("a round takes the paused users that it cannot do without, shortest pause first", async () => {
+  const departures = [8, 2, 4].map((pause, i) => [`u${i}`, { count: 5, pause }]);
+  using server = await withLeaver({ protocol: "hardened" }, "none", silence, { departures });
+  assert.deepEqual((await server.round()).sets.U6, ["u1", "u2", "u3"]);
+});
+
+Deno.test("leaving after a projection is kept apart, unless the line was dead before it", async () => {
+  const settings = { measure: "gain", carrier: "lattice" };
+  for (const [cutOff, sketches] of [[false, 1], [true, undefined]]) {
+    const isCutOff = (name) => cutOff && name === "u1";
+    using server = await withLeaver(settings, "projection", silence, { isCutOff });
+    await server.round();
+    const [[name, left]] = server.saved.departures;
+    assert.deepEqual([name, left.count, left.sketches], ["u1", 1, sketches]);
+  }
 });

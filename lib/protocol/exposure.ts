@@ -15,6 +15,8 @@ export class Exposure {
   #assigned: ReadonlyMap<number, bigint> = new Map();
   /** Lets the next sum, and no later one, be over other users than the exposed one. */
   accepted = false;
+  /** Whether a sum has begun here, and not only before a restart. */
+  hasBegun = false;
 
   constructor(users?: readonly number[], weights: ReadonlyMap<number, bigint> = new Map()) {
     this.#users = users;
@@ -46,7 +48,7 @@ export class Exposure {
           "those missing: bring them back, or accept the exposure",
       );
     }
-    this.accepted = false;
+    [this.accepted, this.hasBegun] = [false, true];
     this.#users = [...survivors];
     const summed = this.#assigned.entries().filter(([user]) => survivors.has(user));
     this.#weights = new Map([...this.#weights, ...summed]);

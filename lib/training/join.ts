@@ -17,6 +17,7 @@ import { lopsidedClasses, smallRound } from "../weighting/entropy/cautions.ts";
 import { advising, type Log, type LogOptions } from "./advice.ts";
 import type { BudgetOptions } from "./budget.ts";
 import { checkOptions, DEFAULTS, refuseOptions } from "./defaults.ts";
+import { LastUpload } from "./last_upload.ts";
 import { describeLearner } from "./learner.ts";
 import { OwnRows } from "./own_rows.ts";
 import { loadParty, type PartyOptions, serverUrl } from "./party.ts";
@@ -167,6 +168,11 @@ async function runUser(options: JoinOptions, log: Log): Promise<Model> {
   const watched = { ...options, onTrained: (call: TrainerCall): void => record.trained(call) };
   using own = await OwnRows.open(watched, log);
 
+  // A ledger keeps the model itself, and so sends the same one again.
+  const last = typeof options.identity === "string" && !own.ledger
+    ? new LastUpload(options.identity, !options.trainer, log)
+    : undefined;
+
   log(describeBackend());
   let agreed: Agreement | undefined;
   let cautions: Cautions | undefined;
@@ -194,6 +200,7 @@ async function runUser(options: JoinOptions, log: Log): Promise<Model> {
     onWeight: (weight) => record.weigh(weight),
     onPassage: options.onProgress,
     onModel: (start) => record.enter(start),
+    beforeUpload: (upload) => last?.vet(upload),
     onRound(round) {
       if (wasSigned && !round.briefSigned) log(UNSIGNED_BRIEF);
       wasSigned = round.briefSigned;
@@ -203,10 +210,10 @@ async function runUser(options: JoinOptions, log: Log): Promise<Model> {
       cautions.check(smallRound, round.users);
     },
   }).catch((error) => {
-    throw own.explain(error);
+    throw own.explain(last?.explain(error) ?? error);
   }).finally(() => own.tellSpent());
 
-  if (failure === undefined) await own.finish();
+  if (failure === undefined) await Promise.all([own.finish(), last?.forget()]);
   const { name } = identity;
   const ending = endingOf(welcome, rounds, model, own.data);
   let judged: ReturnType<SiteRecord["judge"]> | undefined;

@@ -5,7 +5,8 @@
  */
 import { existsSync } from "node:fs";
 import * as v from "valibot";
-import { ensureWritable, readFileWithin, removeLeftovers } from "../data/files.ts";
+import { OWNER_ONLY, readFileWithin } from "../data/files.ts";
+import { lockFile } from "../data/lock.ts";
 import {
   hashOfStored,
   MAX_MODEL_BYTES,
@@ -20,7 +21,6 @@ import { type Account, Ledger } from "../privacy/ledger.ts";
 const FORMAT = "secure-weighted-aggregation ledger";
 const VERSION = 1;
 const MAX_BYTES = 100e6 + MAX_MODEL_BYTES;
-const OWNER_ONLY = 0o600;
 
 const finite = v.pipe(v.number(), v.finite());
 const Envelope = v.object({ format: v.literal(FORMAT), version: v.unknown(), digest: v.unknown() });
@@ -58,39 +58,18 @@ async function writeAccount(path: string, account: Account): Promise<void> {
   });
 }
 
-/** The file that `path` leads to, so that two names of one ledger share one lock. */
-async function resolveLinks(path: string): Promise<string> {
-  if (existsSync(path)) return await Deno.realPath(path);
-  if (await Deno.lstat(path).catch(() => undefined)) {
-    throw new InputError(`the ledger ${path} is a link to nothing: restore the file that it names`);
-  }
-  return path;
-}
-
-/**
- * Opens the ledger at `path`, or begins one, and holds it until it is disposed of. The lock is the
- * system's, so it ends with the process. It is on a file of its own, as each charge replaces the ledger.
- */
+/** Opens the ledger at `path`, or begins one, and holds it until it is disposed of. */
 export async function openLedger(path: string, budget: Budget): Promise<Ledger & Disposable> {
-  const target = await resolveLinks(path);
-  await ensureWritable(target);
-  const lock = await Deno.open(`${target}.lock`, { write: true, create: true, mode: OWNER_ONLY })
-    .catch(() => {
-      throw new InputError(`cannot write ${target}.lock, which guards the ledger`);
-    });
+  const lock = await lockFile(path, "ledger");
   try {
-    if (!await lock.tryLock(true)) {
-      throw new InputError(`the ledger ${path} is in use by another run: wait for it, or stop it`);
-    }
-    await removeLeftovers(target);
     const ledger = new Ledger(
       budget,
-      await readAccount(target),
-      (account) => writeAccount(target, account),
+      await readAccount(lock.target),
+      (account) => writeAccount(lock.target, account),
     );
-    return Object.assign(ledger, { [Symbol.dispose]: () => lock.close() });
+    return Object.assign(ledger, { [Symbol.dispose]: () => lock[Symbol.dispose]() });
   } catch (error) {
-    lock.close();
+    lock[Symbol.dispose]();
     throw error;
   }
 }

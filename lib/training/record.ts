@@ -3,6 +3,7 @@
  *
  * @module
  */
+import { existsSync } from "node:fs";
 import type { CarrierName } from "../carrier/carrier.ts";
 import { ensureWritable, writeFileAtomic } from "../data/files.ts";
 import { addRound, type KeptModel } from "../data/history.ts";
@@ -109,6 +110,7 @@ export class Recorder {
   readonly #losses: number[] = [];
   #users = 0;
   #hasRisen = false;
+  #hasAdded = false;
   #pageDue = performance.now() + PAGE_INTERVAL_MS;
 
   /** `earlier` are the rounds of a resumed run. They are kept, but the caller is not told again. */
@@ -171,6 +173,7 @@ export class Recorder {
     const metrics = scores?.metrics ?? null;
     const { costs, trainers } = this.calls.settle(round.costs);
     addRound(this.rounds, { users, model, metrics, costs, ...trainers && { trainers } });
+    this.#hasAdded = true;
     const caveat = this.#caveat;
     this.#caveat = undefined;
     await this.options.onRound?.({ ...round, costs, metrics, scoreLine: scores?.line, caveat });
@@ -205,7 +208,9 @@ export class Recorder {
   async finish(failure?: string): Promise<void> {
     const saved: { out?: string; report?: string } = {};
     try {
-      saved.out = await this.#saveModel();
+      // Whatever is there is at least as late as the rounds that this run only took over.
+      const isStale = failure !== undefined && !this.#hasAdded && existsSync(this.out ?? "");
+      if (!isStale) saved.out = await this.#saveModel();
       saved.report = await this.#savePage({ failure });
     } finally {
       const { schema, carrier, records: rounds, privacy, baselines, converged } = this;

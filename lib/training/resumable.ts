@@ -3,36 +3,25 @@
  *
  * @module
  */
-import { dirname, join } from "node:path";
 import type { CarrierName } from "../carrier/carrier.ts";
-import { removeLeftovers } from "../data/files.ts";
 import { addRound, keepsAll } from "../data/history.ts";
-import { readmit } from "../federation/memory.ts";
+import { memoryOf, readmit, withFormer } from "../federation/memory.ts";
 import { Abort, InputError, RunError } from "../errors.ts";
 import { summaryOf } from "../protocol/report.ts";
-import {
-  type Checkpoint,
-  checkpointName,
-  finishedPath,
-  loadCheckpoint,
-  saveCheckpoint,
-  type Ties,
-  tiesIn,
-  uploadsPath,
-} from "../network/checkpoint.ts";
+import { finishedPath, saveCheckpoint, uploadsPath } from "../network/checkpoint.ts";
 import { Hub, type HubOptions, welcomeOf } from "../network/hub.ts";
 import { asReceived, briefOf, type Outcome } from "../network/messages.ts";
 import { type RemoteRound, RemoteServer, type RemoteServerOptions } from "../network/server.ts";
 import type { Scores } from "../report/training/mod.ts";
-import type { Finish, RunPlan } from "./plan.ts";
+import type { KeptRun } from "./find_run.ts";
+import type { Finish } from "./plan.ts";
 
 export interface ResumableOptions extends RemoteServerOptions {
   readonly finish: Finish;
   readonly acceptExposure?: boolean;
   /** Users whose pause ends now. */
   readonly readmit?: readonly string[];
-  /** Where the run is kept, and what was there. */
-  readonly checkpoint: { readonly path: string; readonly ties: Ties; readonly saved: Checkpoint };
+  readonly checkpoint: KeptRun;
   /** `carrier` holds unless `onCarrier` is told another. */
   onListening(url: string, carrier: CarrierName): void;
   /** Gives the model's scores. */
@@ -41,49 +30,59 @@ export interface ResumableOptions extends RemoteServerOptions {
   onEnd(ending: { readonly failure?: string; readonly converged?: boolean }): Promise<void>;
 }
 
-/**
- * The run that a call of `serve` means. That is the first of `candidates`, unless the only
- * checkpoint there is belongs to a later one: a run keeps the settings that it began with, even if
- * the defaults have changed since.
- */
-export async function findRun(
-  candidates: readonly RunPlan[],
-  tiesFor: (plan: RunPlan) => Ties,
-  { identity, checkpoint, resend }: {
-    readonly identity: unknown;
-    readonly checkpoint?: string;
-    readonly resend?: readonly string[];
-  },
-): Promise<{ plan: RunPlan; checkpoint: ResumableOptions["checkpoint"] }> {
-  if (checkpoint === undefined && typeof identity !== "string") {
-    throw new InputError("the server needs a --checkpoint file, unless its key is in a file");
-  }
-  const runs = candidates.map((plan) => {
-    const ties = tiesFor(plan);
-    const running = checkpoint ?? join(dirname(identity as string), checkpointName(ties));
-    return { plan, ties, path: resend?.length ? finishedPath(running) : running };
-  });
-  const found = new Map<string, Ties | undefined>();
-  for (const path of new Set(runs.map(({ path }) => path))) found.set(path, await tiesIn(path));
-  const { plan, ties, path } =
-    runs.find(({ path, ties }) => found.get(path)?.settings === ties.settings) ?? runs[0];
-  return { plan, checkpoint: { path, ties, saved: await loadCheckpoint(path, ties) } };
+const EXPOSURE = "--accept-exposure";
+
+/** What the operator can do about a round that has aborted for good. */
+function remedies(server: RemoteServer, { roster, minUsers }: ResumableOptions): string[] {
+  const { absent, federation: { exposed, banned } } = server;
+  const isStuck = absent.length > 0 &&
+    roster.users.length - banned.length - absent.length < minUsers;
+  return [
+    ...isStuck
+      ? [
+        `If ${
+          absent.join(", ")
+        } will not come back, a round still needs ${minUsers} users: put a ` +
+        "new member's key in every roster, and the run goes on with it",
+      ]
+      : [],
+    ...exposed
+      ? [
+        `Unmasking had begun, so the round needs the same users, or ${
+          isStuck ? "new ones and " : ""
+        }${EXPOSURE}`,
+      ]
+      : [],
+  ];
 }
 
 /** Resolves once every round is done. After an abort, the same options resume from the checkpoint. */
 export async function runResumably(options: ResumableOptions): Promise<void> {
-  const { path, ties, saved: { rounds: earlier, ...memory } } = options.checkpoint;
+  const { path, ties, planned, saved: { rounds: earlier, ...memory } } = options.checkpoint;
+  const members = options.roster.users.map(({ name }) => name);
+  const former = memoryOf(memory, (name) => !members.includes(name));
+  if (former.exposed?.length && !options.acceptExposure) {
+    throw new InputError(
+      `round ${earlier.length + 1} was being unmasked with ${
+        former.exposed.join(", ")
+      }, now off the ` +
+        `roster, whose model a second sum may show: put the key back for this round, or add ${EXPOSURE}`,
+    );
+  }
   const rounds = [...earlier];
   let roundsSaved = rounds.length;
   async function save(): Promise<void> {
-    await saveCheckpoint(path, ties, { ...server.federation.saved, rounds });
+    const { saved, hasUnmasked } = server.federation;
+    const kept = hasUnmasked ? { ...former, exposed: [], exposedWeights: [] } : former;
+    await saveCheckpoint(path, ties, { ...withFormer(saved, kept), members, planned, rounds });
     roundsSaved = rounds.length;
   }
   const { finish } = options;
   const schema = { ...options.schema, rounds: finish.plan.rounds };
   const server = await RemoteServer.open({
     ...options,
-    ...readmit(memory, options.readmit ?? []),
+    ...memory,
+    ...readmit(memoryOf(memory, (name) => members.includes(name)), options.readmit ?? []),
     schema,
     brief: briefOf(asReceived(welcomeOf({ ...options, schema }))),
     model: rounds.at(-1)?.model ?? options.model,
@@ -98,7 +97,6 @@ export async function runResumably(options: ResumableOptions): Promise<void> {
     },
   });
   options.onListening(server.url, server.federation.carrier);
-  await removeLeftovers(path);
   const standing = (): string | false =>
     roundsSaved > 0 && `The model of round ${roundsSaved} stands, and the same command resumes`;
 
@@ -106,15 +104,16 @@ export async function runResumably(options: ResumableOptions): Promise<void> {
   async function end(failure?: string, converged?: boolean): Promise<string[]> {
     const ending = options.onEnd({ failure, converged });
     await ending.catch(() => {});
-    const served = await server.close({ rounds: rounds.length, failure });
+    const served = failure === undefined ? await server.handOut(rounds.length) : [];
+    served.push(...await server.close({ rounds: rounds.length, failure }));
     await ending;
     return served;
   }
 
   try {
-    await server.gather();
+    await server.gather(options);
     while (!finish.isReached(rounds, server.federation.hasBudgets)) {
-      const round = await server.round({ acceptExposure: options.acceptExposure });
+      const round = await server.persist({ acceptExposure: options.acceptExposure });
       addRound(rounds, { ...summaryOf(round), costs: round.costs });
       await save();
       const metrics = await options.onRound(round);
@@ -128,19 +127,12 @@ export async function runResumably(options: ResumableOptions): Promise<void> {
       if (error instanceof Error && standing()) error.message += `. ${standing()}`;
       throw error;
     }
-    const { saved, paused } = server.federation;
+    const [{ saved }, advice] = [server.federation, remedies(server, options)];
     if (saved.banned?.length || saved.departures?.length || saved.exposed) await save();
     await end(error.message);
     throw new RunError(
       error.code,
-      [
-        error.message,
-        standing(),
-        paused.length > 0 &&
-        `Users who left proofs unfinished are sitting out: --readmit ${paused.join()} lets them in`,
-        saved.exposed &&
-        "Unmasking had begun, so the round needs the same users, or --accept-exposure",
-      ].filter(Boolean).join(". "),
+      [error.message, standing(), ...advice].filter(Boolean).join(". "),
     );
   }
   let converged: boolean;
@@ -155,9 +147,7 @@ export async function runResumably(options: ResumableOptions): Promise<void> {
   const served = await end(undefined, converged);
   // Under its new name it no longer resumes, and still holds the model for whoever lacks it.
   await Deno.rename(path, finishedPath(path)).catch(() => options.log(`could not rename ${path}`));
-  const absent = options.roster.users.map(({ name }) => name).filter((name) =>
-    !served.includes(name)
-  );
+  const absent = members.filter((name) => !served.includes(name));
   if (absent.length > 0) {
     options.log(`some users did not get the model: to hand it out, add --resend ${absent.join()}`);
   }
@@ -171,19 +161,18 @@ export async function resend(
 ): Promise<void> {
   const hub = await Hub.open(options);
   options.onListening(hub.url);
-  const [missing, deadline] = [new Set(names), performance.now() + options.waitMs];
-  while (missing.size > 0 && performance.now() < deadline) {
-    await hub.waitUntil(() => hub.present.length > 0, deadline - performance.now());
-    for (const name of await hub.dismiss(outcome)) {
-      missing.delete(name);
-      options.log(`${name} has the model of round ${outcome.rounds}`);
-    }
-  }
+  const served = await hub.handOut(
+    outcome,
+    names,
+    options.waitMs,
+    (name) => options.log(`${name} has the model of round ${outcome.rounds}`),
+  );
   await hub.close();
-  if (missing.size > 0) {
+  const missing = names.filter((name) => !served.includes(name));
+  if (missing.length > 0) {
     throw new RunError(
       "unreachable",
-      `${[...missing].join(", ")} did not come within ${options.waitMs / 1000} s`,
+      `${missing.join(", ")} did not come within ${options.waitMs / 1000} s`,
     );
   }
 }

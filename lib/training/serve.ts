@@ -1,7 +1,6 @@
 import { existsSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { earlierCommandSettings, earlierFunctionSettings } from "../compat/defaults.ts";
-import { ensureWritable } from "../data/files.ts";
 import { type Schema, schemaFault } from "../data/schema.ts";
 import type { TableSource } from "../data/table/mod.ts";
 import { InputError } from "../errors.ts";
@@ -24,7 +23,8 @@ import { loadParty, type PartyOptions } from "./party.ts";
 import { Finish, planFor, type RunPlan, scheduledPlan } from "./plan.ts";
 import { checkPage } from "../report/training/mod.ts";
 import { checkOutput, Recorder } from "./record.ts";
-import { findRun, resend, runResumably } from "./resumable.ts";
+import { findRun } from "./find_run.ts";
+import { resend, runResumably } from "./resumable.ts";
 import {
   isDataset,
   loadServerData,
@@ -45,7 +45,8 @@ export interface ServerOptions extends PartyOptions, RunOptions {
   /** Held-out samples to score the model on, in either form. By default the benchmark. */
   readonly test?: TableSource | Dataset;
   /**
-   * The file in which finished rounds are kept. The same options resume from it. If `identity` is a
+   * The file in which finished rounds are kept. The same options resume from it, also after
+   * users have left the roster or joined it. One server at a time can use it. If `identity` is a
    * file, this is by default beside it.
    */
   readonly checkpoint?: string;
@@ -74,8 +75,8 @@ export interface ServerOptions extends PartyOptions, RunOptions {
 }
 
 /**
- * Runs a server until its last round, and gives the model. Rejects if a round aborts, and the same
- * options then resume. The example at the top of network.ts has a server with its users.
+ * Runs a server until its last round, and gives the model. A round that lost connections cut off is
+ * tried again. Rejects if one aborts for good, and the same options then resume. The example at the top of network.ts has a server with its users.
  */
 export function serve(options: ServerOptions): Promise<Model> {
   return advising(options, "settings", (log) => runServer(options, log));
@@ -179,10 +180,9 @@ async function runServer(options: ServerOptions, log: Log): Promise<Model> {
   using calls = new TrainerCalls();
   const ownData = data.benchmark ?? trainerOn(benchmark, calls.watch(options), "server", log);
 
-  const usual = planFor(settingsFor(chosen, options, data), options, {
-    server: data,
-    users: roster.users.length,
-  });
+  const planOf = (users: number): RunPlan =>
+    planFor(settingsFor(chosen, options, data), options, { server: data, users });
+  const usual = planOf(roster.users.length);
   // No earlier release had a penalty or class weights, or ran until it had converged.
   const released = (options.penalty ?? options.classWeight) !== undefined ? [] : [
     usual.settings,
@@ -192,12 +192,17 @@ async function runServer(options: ServerOptions, log: Log): Promise<Model> {
     ),
     ...options.asCommand ? [] : earlierFunctionSettings(given, data.schema.learner),
   ];
-  const { plan, checkpoint } = await findRun(
-    [usual, ...released.map((settings) => scheduledPlan(settings, options))],
-    ({ settings, regimen, converges }) =>
+  using run = await findRun({
+    ...options,
+    members: roster.users.map(({ name }) => name),
+    plansFor: (
+      users,
+    ) => [planOf(users), ...released.map((settings) => scheduledPlan(settings, options))],
+    tiesFor: ({ settings, regimen, converges }) =>
       tiesOf(settings, roster, data, model, regimen ?? (converges ? { converges } : undefined)),
-    options,
-  );
+    log,
+  });
+  const { plan, checkpoint } = run;
   const { settings, regimen, rounds } = plan;
   const { path, saved: { rounds: earlier } } = checkpoint;
   const hub = {
@@ -237,7 +242,6 @@ async function runServer(options: ServerOptions, log: Log): Promise<Model> {
       `${path} already holds ${earlier.length} rounds: raise --rounds, or remove it`,
     );
   }
-  await ensureWritable(path);
   await checkPage(options.report, [out, path, finishedPath(path)]);
   noticeMeasure(chosen, settings, log);
 

@@ -20,8 +20,8 @@ export interface Exit {
   readonly kind: "dropped" | "refused" | "left out" | "cheated";
   readonly code: ExitCode;
   readonly reason: string;
-  /** Whether it left after a `telling` request. */
-  readonly inProof?: true;
+  /** The dialogue that it left, if that was after a `telling` request. */
+  readonly inProof?: string;
 }
 
 /**
