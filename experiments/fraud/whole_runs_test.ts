@@ -1,4 +1,5 @@
-// Whole runs under random mixes of dropouts, cheats, restarts and measures. For a longer search:
+// Whole runs under random mixes of dropouts, cheats, restarts and measures; and runs of honest
+// parties over sockets, under resets, half-open links, stalls and a second server. For a longer search:
 //
 //   ROUNDS=2000 deno test --no-check -A experiments/fraud/whole_runs_test.ts
 //
@@ -6,18 +7,24 @@
 // goes by the lattice carrier.
 
 import assert from "node:assert/strict";
+import { loadModel } from "../../data.ts";
 import { Abort, Dropout } from "../../lib/errors.ts";
-import { readmit } from "../../lib/federation/memory.ts";
 import { referenceRound, weightedAverage, weightsOf } from "../../lib/learning/reference.ts";
 import { DEFAULT_LEARNING } from "../../lib/learning/settings.ts";
 import { randomFraction, seededRandom, shuffled } from "../../lib/math/random.ts";
+import { Hub } from "../../lib/network/hub.ts";
+import { StoppedClock } from "../../lib/network/testdata/clock.ts";
+import { Lines } from "../../lib/network/testdata/lines.ts";
+import { identityOf, rosterWith, samplesOf } from "../../lib/network/testing.ts";
 import { checkAgainstReference, TOLERANCE } from "../../lib/protocol/check.ts";
 import { createUser } from "../../lib/protocol/user.ts";
 import { MIN_USERS } from "../../lib/secagg/rules.ts";
 import { mostCorrupt } from "../../lib/secagg/thresholds.ts";
 import { toyParties } from "../../lib/test_support.ts";
+import { folder, intercept, SCHEMA, THREE } from "../../lib/training/testing.ts";
 import { decodeFrame } from "../../lib/wire/frame.ts";
 import { unpackUsers } from "../../lib/wire/packing.ts";
+import { join, serve } from "../../network.ts";
 import { simulateRigged } from "../shared/rigged.ts";
 import { falseLevel, falseMaskedModel } from "./cheats/false_values.ts";
 import {
@@ -44,6 +51,21 @@ const EVENTS = [
   "paused a user",
   "finished by lattice",
   "named a cheat by lattice",
+];
+/** What parties over sockets get through by themselves, and how their logs tell of it. */
+const LOGGED = {
+  "tried a round again": /It is tried again/,
+  "took over a connection": /it has connected anew/,
+  "told a user of its pause": /this user has left several proofs/,
+  "waited for a paused user": /the round needs .*, and so waits/,
+};
+const SOCKET_EVENTS = [
+  "reset",
+  "half-open link",
+  "stall",
+  "second server",
+  "tried a round again",
+  "took over a connection",
 ];
 /** From the first seed, this many rounds bring about all of those. */
 const USUAL_ROUNDS = 50;
@@ -124,11 +146,16 @@ function checkWithInventors(report, { benchmark, users, globalModel }, inventors
   );
 }
 
+function drawsFor(seed) {
+  const random = seededRandom(seed);
+  const below = (count) => Math.floor(randomFraction(random) * count);
+  const chance = (p) => randomFraction(random) < p;
+  return { random, below, chance, pick: (choices) => choices[below(choices.length)] };
+}
+
 /** One run. Tells `tally` how each round went. */
 async function wholeRun(seed, tally) {
-  const random = seededRandom(`whole run ${seed}`);
-  const chance = (p) => randomFraction(random) < p;
-  const pick = (choices) => choices[Math.floor(randomFraction(random) * choices.length)];
+  const { random, below, chance, pick } = drawsFor(`whole run ${seed}`);
   const lattice = seed % BY_LATTICE.every === 0 ? BY_LATTICE : undefined;
   const settings = {
     ...pick([...SETTINGS, ...SETTINGS.slice(0, 2)]),
@@ -257,7 +284,7 @@ async function wholeRun(seed, tally) {
   await restart();
   try {
     for (let left = lattice?.rounds ?? pick([3, 6, 10]); left > 0; left--) {
-      const requests = () => Math.floor(randomFraction(random) * (lattice?.requests ?? 36));
+      const requests = () => below(lattice?.requests ?? 36);
       plot = {
         cheating: cheats.filter(() => chance(zeal)),
         patience: new Map(names.filter(() => chance(0.12)).map((name) => [name, requests()])),
@@ -269,7 +296,6 @@ async function wholeRun(seed, tally) {
     }
     // Whatever came before, the run goes on once the lines hold, and with no exposure accepted.
     plot = { cheating: [], patience: new Map(), crash: Infinity };
-    disk = readmit(disk, names);
     await restart();
     // But for one case: absences and a cheat together left an unmasked sum with just two users.
     const acceptExposure = server.exposed?.length < MIN_USERS;
@@ -283,18 +309,107 @@ async function wholeRun(seed, tally) {
   }
 }
 
-Deno.test("whole runs: each round is right or aborts, nobody honest is blamed, and the run goes on", async () => {
+/** One run of honest parties by `serve` and `join`, at their usual time-outs, over lines that fail. */
+async function runOverSockets(seed, tally) {
+  const { chance, pick, below } = drawsFor(`run over sockets ${seed}`);
+  const byLattice = seed % (2 * BY_LATTICE.every) === 0;
+  const names = pick([THREE, THREE, [...THREE, "dee"]]);
+  const rounds = byLattice ? BY_LATTICE.rounds : pick([6, 12, 24]);
+  const flaky = chance(0.5) ? [pick(names)] : names;
+  using here = folder();
+  using clock = new StoppedClock();
+  using lines = new Lines();
+
+  const faults = {
+    "reset": () => lines.reset(pick(flaky)),
+    "half-open link": () => lines.halfOpen(pick(flaky), chance(0.7)),
+    "stall": () => lines.stall(65 + below(40)),
+  };
+  /** The faults to come, each after so much traffic. */
+  let plot = [];
+  const draw = () => ({
+    fault: pick(["reset", "reset", "half-open link", "half-open link", "stall"]),
+    after: below(40 * names.length),
+  });
+  lines.onTraffic = () => {
+    if (plot.length === 0 || plot[0].after-- > 0) return;
+    const { fault } = plot.shift();
+    faults[fault]();
+    tally(fault);
+  };
+
+  const [weightOf, sums, finished, users] = [new Map(), new Set(), [], []];
+  using _wire = intercept(Hub, "ask", (ask, name, request) => {
+    const { exchange, body } = decodeFrame(request);
+    if (exchange === "masked model") weightOf.set(name, body.weight);
+    if (exchange === "unmask") {
+      const summed = new Set([names.indexOf(name), ...unpackUsers(body.selfSeedsOf)]);
+      sums.add(`${[...summed].sort().map((i) => `${names[i]} ${weightOf.get(names[i])}`)}`);
+    }
+    return ask(name, request);
+  });
+  const log = (line) => {
+    if (Deno.env.has("VERBOSE")) console.log(line);
+    for (const [event, words] of Object.entries(LOGGED)) if (words.test(line)) tally(event);
+  };
+  const roster = rosterWith(names);
+  const options = {
+    ...{ identity: identityOf("server"), roster, rounds, schema: SCHEMA, workers: 0 },
+    ...{ benchmark: samplesOf("server"), checkpoint: here.at("run.json"), out: here.at("m.json") },
+    settings: { keyBits: 512, ...byLattice && { carrier: "lattice" } },
+  };
+  const serving = serve({
+    ...options,
+    log,
+    onListening: (url) =>
+      users.push(...names.map(async (name) =>
+        join({
+          ...{ url: await lines.open(name, url), identity: identityOf(name), roster, log },
+          ...{ minKeyBits: 512, load: () => samplesOf(name) },
+        }).catch((error) => error).finally(() => lines.forget(name))
+      )),
+    async onRound({ round, culprits, weightsKept }) {
+      finished.push(round);
+      assert.deepEqual([culprits, sums.size], [[], 1], `the sums were ${[...sums].join(" and ")}`);
+      sums.clear();
+      tally("finished");
+      if (weightsKept) tally("repeated a sum");
+      // A stalled server's own clock stands too, which this one cannot while it waits at the end.
+      const most = round >= rounds - 2 ? 1 : 2;
+      plot = Array.from({ length: chance(0.35) ? 1 + below(most) : 0 }, draw);
+      if (!chance(0.1)) return;
+      await assert.rejects(
+        serve({ ...options, onListening: assert.fail }),
+        /in use by another run/,
+      );
+      tally("second server");
+    },
+  });
+  const model = await lines.runUntil(clock, serving);
+  assert.deepEqual(await lines.runUntil(clock, Promise.all(users)), names.map(() => model));
+  assert.deepEqual((await loadModel(options.out)).model, model);
+  assert.deepEqual(finished, Array.from({ length: rounds }, (_, i) => i + 1));
+}
+
+/** Makes runs until there have been enough rounds, and demands that they met all of `events`. */
+async function search(run, events) {
   const counts = { finished: 0, aborted: 0, crashed: 0 };
   const tally = (event) => counts[event] = (counts[event] ?? 0) + 1;
   for (let seed = FIRST_SEED; counts.finished + counts.aborted + counts.crashed < ROUNDS; seed++) {
-    await wholeRun(seed, tally).catch((cause) => {
+    await run(seed, tally).catch((cause) => {
       throw new Error(`the run with FIRST_SEED=${seed} failed`, { cause });
     });
-    if (seed % 20 === 0) console.log(`after run ${seed}:`, JSON.stringify(counts));
+    if (seed % 10 === 0) console.log(`after run ${seed}:`, JSON.stringify(counts));
   }
   console.log(JSON.stringify(counts));
   // Another first seed, or fewer rounds, repeats a single run, which need not meet every fault.
   if (FIRST_SEED === 1 && ROUNDS >= USUAL_ROUNDS) {
-    assert.deepEqual(EVENTS.filter((event) => !counts[event]), [], "some faults never occurred");
+    assert.deepEqual(events.filter((event) => !counts[event]), [], "some faults never occurred");
   }
-});
+}
+
+Deno.test("whole runs: each round is right or aborts, nobody honest is blamed, and the run goes on", () =>
+  search(wholeRun, EVENTS));
+
+Deno.test("whole runs over sockets: honest parties all get the model, with no operator", () =>
+  search(runOverSockets, SOCKET_EVENTS));
