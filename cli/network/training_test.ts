@@ -30,6 +30,7 @@ for (
     assert.deepEqual((await ada).outcome.model, model);
     assert.deepEqual(JSON.parse(await reborn.exits(0)), {
       features: ["age", "debt"],
+      carrier: "paillier",
       rounds: 3,
       model,
     });

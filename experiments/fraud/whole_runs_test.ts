@@ -356,7 +356,7 @@ async function runOverSockets(seed, tally) {
   const options = {
     ...{ identity: identityOf("server"), roster, rounds, schema: SCHEMA, workers: 0 },
     ...{ benchmark: samplesOf("server"), checkpoint: here.at("run.json"), out: here.at("m.json") },
-    settings: { keyBits: 512, ...byLattice && { carrier: "lattice" } },
+    settings: { keyBits: 512, ...byLattice ? { carrier: "lattice" } : pick(SETTINGS) },
   };
   const serving = serve({
     ...options,
@@ -399,7 +399,7 @@ async function search(run, events) {
     await run(seed, tally).catch((cause) => {
       throw new Error(`the run with FIRST_SEED=${seed} failed`, { cause });
     });
-    if (seed % 10 === 0) console.log(`after run ${seed}:`, JSON.stringify(counts));
+    if (ROUNDS > USUAL_ROUNDS) console.log(`after run ${seed}:`, JSON.stringify(counts));
   }
   console.log(JSON.stringify(counts));
   // Another first seed, or fewer rounds, repeats a single run, which need not meet every fault.

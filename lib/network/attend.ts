@@ -23,6 +23,8 @@ import {
 import { type Roster, rosterDigest } from "./roster.ts";
 
 const RETRY_PAUSE_MS = { first: 100, longest: 2000 };
+/** A new connection can go dead too, and must not use up all the time for trying. Each try gets longer. */
+const FIRST_GREETING_MS = 15_000;
 /** A server that sends heartbeats and nothing else does not hold a user for ever. */
 const MAX_IDLE_MS = 24 * 3600_000;
 /** How long a server may be silent once it has warned of long work. */
@@ -61,7 +63,8 @@ export async function attend(
     let welcome: Welcome | undefined;
     try {
       let channel!: Channel;
-      const first = await connection.within(timeoutMs, "the server did not answer", async () => {
+      const ms = Math.min(timeoutMs, FIRST_GREETING_MS * pause / RETRY_PAUSE_MS.first);
+      const first = await connection.within(ms, "the server did not answer", async () => {
         channel = await greetServer(connection, identity.handshakeSecret, server.handshakeKey);
         return decodeServerMessage(await channel.receive(MAX_MESSAGE_BYTES));
       });

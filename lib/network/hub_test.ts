@@ -103,6 +103,20 @@ Deno.test("a user takes over from its connection that no longer answers, and not
   await run.answers("ada");
 });
 
+Deno.test("a connection that goes dead in its handshake does not use up a user's time", async () => {
+  using clock = new StoppedClock();
+  using lines = new Lines();
+  await using run = await start();
+  lines.onTraffic = () => {
+    lines.halfOpen("ada", false);
+    lines.onTraffic = undefined;
+  };
+  const ada = run.join("ada", { url: await lines.open("ada", run.hub.url) });
+  ada.finally(() => lines.forget("ada")).catch(() => {});
+  await lines.runUntil(clock, Promise.race([ada, run.log.seen(/ada joined/)]));
+  await run.answers("ada");
+});
+
 Deno.test("a user refuses a false server, and a roster with an invented user", async () => {
   await using run = await start();
   const server = memberOf(createIdentity("server"));
