@@ -3,7 +3,7 @@
  *
  * @module
  */
-import { existsSync, rmSync } from "node:fs";
+import { existsSync } from "node:fs";
 import { InputError } from "../errors.ts";
 import { ensureWritable, OWNER_ONLY, removeLeftovers } from "./files.ts";
 
@@ -20,6 +20,14 @@ async function resolveLinks(path: string, what: string): Promise<string> {
     );
   }
   return path;
+}
+
+function tidy(path: string): void {
+  try {
+    Deno.removeSync(path);
+  } catch {
+    // A file that is left behind locks nothing.
+  }
 }
 
 /**
@@ -50,7 +58,7 @@ export async function lockFile(path: string, what: string): Promise<Lock> {
     // The last holder may have removed the file since it was opened.
     const named = await Deno.stat(name).catch(() => undefined);
     if (tidies && named?.ino !== (await file.stat()).ino) continue;
-    if (tidies) held.defer(() => rmSync(name, { force: true }));
+    if (tidies) held.defer(() => tidy(name));
     // Only a hint for whoever is refused, so a full disk is no matter.
     await Deno.writeTextFile(name, `${Deno.pid}`).catch(() => {});
     await removeLeftovers(target);
