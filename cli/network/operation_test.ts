@@ -13,13 +13,15 @@ const posix = Deno.build.os !== "windows";
 Deno.test("every party can end with the model: without --out, after a failed write, or late", async () => {
   await using run = await Deployment.of(...three, "dee");
   await Deno.writeTextFile(run.workspace.path("keys/model-1.json"), "an earlier model");
-  const server = await run.serve("--rounds 1");
+  const server = await run.serve("--rounds 1", { stoppedClock: true });
   const midRound = new Hold("evaluate");
   const users = [run.joinHere("ada", [midRound]), run.joinHere("bo", [])];
   const [cy, dee] = [run.join("cy", "--min-key-bits 1024 --out cy.json"), run.join("dee")];
   await midRound.during(() => Promise.all([dee.kill(), Deno.mkdir(run.workspace.path("cy.json"))]));
 
-  const [{ model, users: [, , { level }] }] = assertPlaintextRun(await server.exits(0), [three]);
+  await server.stderr.seen(/^waiting up to 30 s to hand the model to dee$/);
+  const json = await server.runClockUntil(server.exits(0));
+  const [{ model, users: [, , { level }] }] = assertPlaintextRun(json, [three]);
   await Promise.all([...users, cy.exits(1)]);
   await cy.stderr.seen(/^ +graph +secagg: .* all the 3 others$/);
   await cy.stderr.seen(/^round 1 of 1 has begun, with 4 users$/);

@@ -320,11 +320,8 @@ async function runOverSockets(seed, tally) {
   using clock = new StoppedClock();
   using lines = new Lines();
 
-  const faults = {
-    "reset": () => lines.reset(pick(flaky)),
-    "half-open link": () => lines.halfOpen(pick(flaky), chance(0.7)),
-    "stall": () => lines.stall(65 + below(40)),
-  };
+  /** Who has lost its line and is not back yet, and whether by a stall. */
+  let [away, byStall] = [new Set(), false];
   /** The faults to come, each after so much traffic. */
   let plot = [];
   const draw = () => ({
@@ -334,7 +331,14 @@ async function runOverSockets(seed, tally) {
   lines.onTraffic = () => {
     if (plot.length === 0 || plot[0].after-- > 0) return;
     const { fault } = plot.shift();
-    faults[fault]();
+    // A user rightly gives up after trying for its timeout, which a stall and another fault can exceed.
+    if (away.size > 0 && (byStall || fault === "stall")) return;
+    const name = pick(flaky);
+    byStall = fault === "stall";
+    away = new Set(byStall ? names : [...away, name]);
+    if (byStall) lines.stall(65 + below(40));
+    else if (fault === "reset") lines.reset(name);
+    else lines.halfOpen(name, chance(0.7));
     tally(fault);
   };
 
@@ -349,7 +353,7 @@ async function runOverSockets(seed, tally) {
     return ask(name, request);
   });
   const log = (line) => {
-    if (Deno.env.has("VERBOSE")) console.log(line);
+    away.delete(line.match(/^(\w+) joined \(/)?.[1]);
     for (const [event, words] of Object.entries(LOGGED)) if (words.test(line)) tally(event);
   };
   const roster = rosterWith(names);
@@ -374,9 +378,7 @@ async function runOverSockets(seed, tally) {
       sums.clear();
       tally("finished");
       if (weightsKept) tally("repeated a sum");
-      // A stalled server's own clock stands too, which this one cannot while it waits at the end.
-      const most = round >= rounds - 2 ? 1 : 2;
-      plot = Array.from({ length: chance(0.35) ? 1 + below(most) : 0 }, draw);
+      plot = Array.from({ length: chance(0.35) ? 1 + below(2) : 0 }, draw);
       if (!chance(0.1)) return;
       await assert.rejects(
         serve({ ...options, onListening: assert.fail }),

@@ -171,7 +171,9 @@ export class Hub {
         heard.add(name);
         onHeard?.(name);
       }
-      if (names.every((name) => heard.has(name))) break;
+      const missing = names.filter((name) => !heard.has(name));
+      if (missing.length === 0) break;
+      this.#options.log(`waiting up to ${ms / 1000} s to hand the model to ${missing.join(", ")}`);
       await this.waitUntil(() => this.present.length > 0, ms);
       if (this.present.length === 0) break;
     }

@@ -26,7 +26,7 @@ export interface RemoteRound extends RoundResult {
 export const MOST_ATTEMPTS = 10;
 
 /** How long a finished run waits for a user who has just lost its connection. */
-const LINGER_MS = 5000;
+const LINGER_MS = 30_000;
 
 const IGNORED_REGIMEN =
   ". They also train by plain steps, with no penalty or class weights, which slows convergence";
