@@ -10,7 +10,7 @@ export interface Scale extends Sizes {
 }
 
 export const SCALES: Readonly<Record<Profile, Scale>> = {
-  quick: { users: 20, samples: 40, rounds: 8, repeats: 1 },
+  quick: { users: 20, samples: 40, rounds: 6, repeats: 1 },
   paper: { users: 20, samples: 300, rounds: 20, repeats: 5 },
 };
 
