@@ -74,14 +74,15 @@ export function encryptionCounts(keyBits: number, uses: number): Count[] {
   ];
 }
 
-/** By the server: a pool of rⁿ with a table of each, or for a few zeros, one rⁿ each. */
+/** By the server: a pool of rⁿ with tables of its subsets, or for a few zeros, one rⁿ each. */
 export function freshZeroCounts(keyBits: number, zeros: number): Count[] {
   const { size, window } = poolShape(keyBits);
   if (zeros < 1.5 * size) return [powers(2 * keyBits, keyBits, zeros)];
-  // A digit of zero selects 1, which is no work.
-  const perZero = size * (1 - 2 ** -window) - 1;
+  // Each bit of the exponents takes an entry of each table, and all but the first a squaring.
+  const group = bestWindow(size, zeros * window);
+  const tables = Math.ceil(size / group);
   return [
     powers(2 * keyBits, keyBits, size),
-    single(2 * keyBits, size * (2 ** window - 2) + zeros * perZero),
+    single(2 * keyBits, tables * (2 ** group - group - 1) + zeros * (window * (tables + 1) - 2)),
   ];
 }

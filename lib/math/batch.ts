@@ -10,8 +10,9 @@ import { chunks, range } from "./integers.ts";
 import { modPow } from "./modular.ts";
 import { Program } from "./program.ts";
 
+export { powerTables } from "./comb.ts";
 export { multiPower, multiPowers } from "./multi_power.ts";
-export { fixedBase, fixedBaseProducts, powerTables } from "./power_table.ts";
+export { fixedBase, fixedBaseProducts } from "./power_table.ts";
 
 /** Bounds the memory that a batch of any length takes. */
 const CHUNK = 1024;

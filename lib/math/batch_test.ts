@@ -2,7 +2,15 @@ import assert from "node:assert/strict";
 import * as fc from "fast-check";
 import { BIGINT } from "./backends/bigint.ts";
 import { testOnEachBackend } from "./backends/testing.ts";
-import { fixedBase, fixedBaseProducts, multiPower, multiPowers, powers, product } from "./batch.ts";
+import {
+  fixedBase,
+  fixedBaseProducts,
+  multiPower,
+  multiPowers,
+  powers,
+  powerTables,
+  product,
+} from "./batch.ts";
 import { packIntegers } from "./bytes.ts";
 import { abs, mod, range } from "./integers.ts";
 import { randomBits, randomVector, seededRandom } from "./random.ts";
@@ -201,4 +209,18 @@ testOnEachBackend("many fixed bases with rows of exponents", () => {
     }),
     { ...SEEDED, numRuns: 20 },
   );
+});
+
+testOnEachBackend("many fixed bases with short exponents side by side", () => {
+  const random = seededRandom("comb");
+  for (const [terms, bits, count] of [[1, 1, 3], [7, 8, 0], [9, 3, 40], [23, 6, 1100]]) {
+    const bases = randomVector(random, terms, 126);
+    const rows = [0n, ones(terms * bits), ...randomVector(random, count, terms * bits)];
+    const digits = (row) => bases.map((_, i) => row >> BigInt(i * bits) & ones(bits));
+    const width = Math.ceil(terms * bits / 8);
+    assert.deepEqual(
+      powerTables(bases, bits, PRIME)(packIntegers(rows, width), width),
+      rows.map((row) => slowMultiPower(bases, digits(row), PRIME)),
+    );
+  }
 });

@@ -6,7 +6,7 @@ import { EMPTY, Program } from "./program.ts";
 /** Larger tables fall out of the processor's cache and gain nothing. */
 const MAX_WINDOW = 10;
 /** This many products go through one table before the next, while it is in the cache. */
-const MAX_ROWS = 1024;
+export const MAX_ROWS = 1024;
 /** Bounds the memory of {@link fixedBaseProducts}. */
 const BASES_AT_ONCE = 32;
 
@@ -17,11 +17,11 @@ export type TablePowers = (exponents: Uint8Array, width: number) => bigint[];
  * Prepares Π bases[i]^e_i, with no squaring. The e_i lie side by side in one number, lowest first,
  * and e_i takes `lengths[i]` digits of `window` bits. Each digit has a table of all its values.
  */
-export function powerTables(
+function digitTables(
   bases: readonly bigint[],
   window: number,
   modulus: bigint,
-  lengths: readonly number[] = bases.map(() => 1),
+  lengths: readonly number[],
 ): TablePowers {
   const starts = [0];
   for (const length of lengths) starts.push(starts.at(-1)! + length);
@@ -79,7 +79,7 @@ export function bestWindow(bits: number, uses: number): number {
 /** Powers of one base, for about `uses` exponents in [0, 2^bits). */
 export function fixedBase(base: bigint, bits: number, uses: number, modulus: bigint): TablePowers {
   const window = bestWindow(bits, uses);
-  return powerTables([base], window, modulus, [Math.ceil(bits / window)]);
+  return digitTables([base], window, modulus, [Math.ceil(bits / window)]);
 }
 
 /** Π bases[j]^row[j] for each of many rows of non-negative exponents. */
@@ -95,7 +95,7 @@ export function fixedBaseProducts(
     const shifts = lengths.map((length) => BigInt(length * window));
     const width = 1 + (window * lengths.reduce((a, b) => a + b) >> 3);
     const joined = rows.map((row) => columns.reduceRight((x, j, i) => x << shifts[i] | row[j], 0n));
-    const power = powerTables(columns.map((j) => bases[j]), window, modulus, lengths);
+    const power = digitTables(columns.map((j) => bases[j]), window, modulus, lengths);
     return power(packIntegers(joined, width), width).map((x, i) => x * results[i] % modulus);
   }, rows.map(() => 1n));
 }
