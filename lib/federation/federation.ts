@@ -320,7 +320,11 @@ export class Federation {
 
   /** Removes what a round has left in the folder of uploads, be it a round before a crash. */
   clearUploads(): void {
-    clearShelves(this.#server.uploadFolder);
+    try {
+      clearShelves(this.#server.uploadFolder);
+    } catch {
+      // It must neither undo a round nor hide why one failed. A fault that matters stops the next upload.
+    }
   }
 
   /** Goes by Paillier in place of the lattice, if nobody named that, Setup is still to come, and it can. */

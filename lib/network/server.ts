@@ -79,7 +79,6 @@ export class RemoteServer {
       server.federation.clearUploads();
       return server;
     } catch (error) {
-      await server.#hub?.close();
       server.federation.close();
       throw error;
     }
@@ -206,12 +205,8 @@ export class RemoteServer {
   async close(outcome?: { readonly rounds: number; readonly failure?: string }): Promise<string[]> {
     const served = await this.#hub.close(outcome && { ...outcome, model: this.federation.model });
     this.federation.close();
-    try {
-      // When a round fails, other users' pieces are still coming in.
-      this.federation.clearUploads();
-    } catch {
-      // That round has reported the folder's fault.
-    }
+    // When a round fails, other users' pieces are still coming in.
+    this.federation.clearUploads();
     return served;
   }
 
