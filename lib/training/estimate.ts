@@ -16,9 +16,11 @@ const MAX_UPLOAD_BYTES = 4e9;
 const PLAIN_BYTES = 200;
 
 /** Under the lattice carrier: a user's upload and its vectors, and the server's with the check of a round. */
-const LATTICE_BYTES = { user: 64, server: 100 };
+const LATTICE_BYTES = { user: 48, server: 96 };
+/** Long vectors spread over the heaps of several threads, each of which holds about 4 GB. */
+const MAX_THREADED_LATTICE_BYTES = 7.5e9;
 /** What a parameter takes there for each user, and once for the server, the check included. */
-const LATTICE_MS = { user: 0.7e-3, server: 1e-3 };
+const LATTICE_MS = { user: 1.3e-3, server: 3e-3 };
 /** The exponentiations of its key, sketch and link, whatever the model's size. */
 const LATTICE_PROOFS = 900;
 
@@ -91,10 +93,11 @@ export function estimateRun(
     (isLattice
       ? users.length * LATTICE_BYTES.user + LATTICE_BYTES.server
       : users.length * (settings.keyBits / 2 + PLAIN_BYTES));
-  if (roundBytes > MAX_UPLOAD_BYTES) {
+  const mostBytes = isLattice && threads > 1 ? MAX_THREADED_LATTICE_BYTES : MAX_UPLOAD_BYTES;
+  if (roundBytes > mostBytes) {
     throw new InputError(
       `a round would hold ${(roundBytes / 1e9).toFixed(1)} GB, above the limit of ` +
-        `${MAX_UPLOAD_BYTES / 1e9} GB; use fewer users or a smaller model`,
+        `${mostBytes / 1e9} GB; use fewer users or a smaller model, or serve and join`,
     );
   }
   const unitMs = exponentiationMs(settings.keyBits);
