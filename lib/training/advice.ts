@@ -32,10 +32,12 @@ export function inOptionNames(text: string, settingsIn: "settings" | "terms"): s
   return text.replace(FLAG, (match, flag?: string, next: string = "") => {
     if (flag === undefined) return match;
     const name = flag.replace(/-(.)/g, (_, first) => first.toUpperCase());
-    const path = name in DEFAULT_SETTINGS
+    const path = Object.hasOwn(DEFAULT_SETTINGS, name)
       ? `${settingsIn}.${name}`
       : name.replace(/(timeout|wait)$/i, "$1Ms");
-    const choices: readonly string[] = CHOICES[name as keyof typeof CHOICES] ?? [];
+    const choices: readonly string[] = Object.hasOwn(CHOICES, name)
+      ? CHOICES[name as keyof typeof CHOICES]
+      : [];
     return choices.includes(next.trim()) ? `\`${path}: "${next.trim()}"\`` : `\`${path}\`${next}`;
   });
 }

@@ -80,6 +80,15 @@ function standingOf({ account, spent, left }: Ledger): string {
   return `Earlier runs have spent ε = ${spent.epsilon}. ${rest}`;
 }
 
+/** Some lines are logged only if a certain row exists. Failing to log one must not end the connection. */
+function harmless(log: Log): Log {
+  return (line) => {
+    try {
+      log(line);
+    } catch { /* The server would see the hang-up. */ }
+  };
+}
+
 export class OwnRows implements Disposable {
   /** The samples, once they are read. A trainer's never are. */
   data: Dataset | undefined;
@@ -95,9 +104,10 @@ export class OwnRows implements Disposable {
   ) {}
 
   /** Settles the file's format, locks the ledger, and says what protects the rows. */
-  static async open(options: RowOptions, log: Log): Promise<OwnRows> {
+  static async open(options: RowOptions, given: Log): Promise<OwnRows> {
     const { data, trainer, out } = options;
     const [budget, scratch] = [budgetOf(options), new Scratch()];
+    const log = budget ? harmless(given) : given;
     const source = !trainer || options.load
       ? { read: await readerOf(options, log) }
       : budget
@@ -161,7 +171,7 @@ export class OwnRows implements Disposable {
   /** A user knows only itself, so it takes the others to be alike. */
   warnIfTooSmall(users: number, benchmarkRows: number): void {
     if (!this.ledger || !this.data) return;
-    const sizes = new Array<number>(users).fill(this.data.rows.length);
+    const sizes = new Array<number>(users).fill(this.ledger.account.samples ?? 1);
     const warning = tooSmallWarning(this.ledger.budget, sizes, this.#parameters, benchmarkRows);
     if (warning) this.log(`${warning} (assuming that the other users are like this one)`);
   }

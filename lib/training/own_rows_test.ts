@@ -6,6 +6,8 @@ import { join, serve } from "../../network.ts";
 import { writeKeyFiles } from "../network/keys.ts";
 import { identityOf, rosterWith, samplesOf } from "../network/testing.ts";
 import { decodeFrame } from "../wire/frame.ts";
+import { inOptionNames } from "./advice.ts";
+import { OwnRows } from "./own_rows.ts";
 import { folder, listenTo, openRun, SCHEMA, tableOf, THREE } from "./testing.ts";
 
 const rowsOf = (count) =>
@@ -168,4 +170,31 @@ Deno.test("options that cannot keep a budget are refused before any connection",
     await assert.rejects(joining, { name: "InputError", message });
   }
   assert.equal(run.log(), "");
+});
+
+Deno.test("under a budget, no notice about a row can fail the loading", async () => {
+  using here = folder();
+  const log = (line) => {
+    if (/hiv/.test(line)) throw new Error("the disk is full");
+  };
+  const data = tableOf("cy.csv", ["age,debt,late", "1,1,flu", "2,2,cold", "3,3,hiv"]);
+  using own = await OwnRows.open({ data, epsilon: 1, ledger: here.at("ledger") }, log);
+  const schemaOf = (classes) => ({
+    ...SCHEMA,
+    target: { task: "multiclass", classes },
+    learner: { name: "softmax", classes: classes.length },
+  });
+  await own.load(schemaOf(["flu", "cold", "other"]));
+  assert.equal(own.data.rows.length, 2);
+  assert.equal(inOptionNames("x --constructor", "terms"), "x `constructor`");
+  await assert.rejects(own.load(schemaOf(["flu", "hiv".padEnd(1001)])), /over 1000 characters/);
+});
+
+Deno.test("no category or marker of the server's keeps a row of totals", async () => {
+  using here = folder();
+  const data = tableOf("cy.csv", ["name,age,debt,late", "a,1,1,0", "b,2,2,1", "Total,3,3,1"]);
+  const options = { data, ignore: ["name"], epsilon: 1, ledger: here.at("ledger") };
+  using own = await OwnRows.open(options, () => {});
+  await own.load({ ...SCHEMA, missingValues: ["Total"] });
+  assert.equal(own.data.rows.length, 2);
 });

@@ -279,7 +279,8 @@ function checkedTrainer(
       ...medianSamples && { medianSamples },
       ...share && { share },
       get folder(): string {
-        return folderFor("own");
+        // What the call without noise leaves behind must not reach a round.
+        return folderFor(share?.mu === 0 ? "count" : "own");
       },
     };
     try {
@@ -292,9 +293,9 @@ function checkedTrainer(
       if (!counting && (!isNumbers(model) || model.length !== start.length)) {
         throw new Error(`its model is not ${start.length} finite numbers`);
       }
-      // Under a budget no refusal may turn on the count, not even a count of none.
-      if (!(share && samples === 0)) checkSamples(samples);
-      if (counting && samples === undefined) {
+      // Under a budget no refusal may turn on the count, be it none or too many.
+      if (!share) checkSamples(samples);
+      if (counting && !(Number.isInteger(samples) && samples! >= 0)) {
         throw new Error('under a budget it must report "samples"');
       }
       if (share?.mu) checkSpent(spent, share.mu);
@@ -337,8 +338,11 @@ export function privateTrainerOn(data: unknown, options: WatchedTrainer, log: Lo
   return {
     // From zeros, as a start of the server's choosing could make the trainer fail on one row.
     count: async (parameters) =>
-      (await train(new Array<number>(parameters).fill(0), { round: 1 }, { mu: 0, samples: 0 }))
-        .samples!,
+      Math.min(
+        MAX_SAMPLES,
+        (await train(new Array<number>(parameters).fill(0), { round: 1 }, { mu: 0, samples: 0 }))
+          .samples!,
+      ),
     train: async (start, course, { rho, samples }) =>
       (await train(start, course, { mu: Math.sqrt(2 * rho), samples })).model,
     paceOf: () => undefined,

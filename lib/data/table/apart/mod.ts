@@ -12,7 +12,7 @@ import { InputError } from "../../../errors.ts";
 import type { Dataset } from "../../../learning/dataset.ts";
 import { MAX_CLASSES, MAX_FEATURES } from "../../../learning/limits.ts";
 import { columnsOf, featureNames, type Schema } from "../../schema.ts";
-import { keyOf, spreadsheetFault } from "../cells.ts";
+import { spreadsheetFault } from "../cells.ts";
 import { SEPARATORS } from "../delimited.ts";
 import { type Grid, SUMMARY } from "../grid.ts";
 import { LIMITS } from "../limits.ts";
@@ -33,7 +33,13 @@ import { Problems } from "../problems.ts";
 import { extent } from "../rows.ts";
 import type { TableSource } from "../source.ts";
 import type { Cell, Column, Row, TableOptions } from "../types.ts";
-import { type ApartOptions, DEFAULT_MAX_ROWS, type Opened, openRows } from "./open.ts";
+import {
+  type ApartOptions,
+  DEFAULT_MAX_ROWS,
+  LONGEST_CELL,
+  type Opened,
+  openRows,
+} from "./open.ts";
 import { Remarks } from "./remarks.ts";
 import { Values } from "./values.ts";
 
@@ -70,6 +76,20 @@ function checkSchema(schema: Schema, source: string, options: ApartOptions): voi
     target?.task === "multiclass" ? target.classes : [],
   ];
   if (lists.some((list) => list.length > MAX_CLASSES)) refuse(`over ${MAX_CLASSES} label values`);
+  const words = [
+    ...lists.flat(),
+    ...kinds.flatMap(({ categories = [] }) => categories),
+    ...schema.missingValues ?? [],
+    ...[
+      labels?.negative,
+      labels?.kind === "two-values" ? labels.positive : undefined,
+      schema.positive,
+    ],
+  ];
+  // A row is worked on with the name that it matches, so a huge name would show that row in the time.
+  if (words.some((word = "") => word.length > 2 * LONGEST_CELL)) {
+    refuse(`a category or label of over ${2 * LONGEST_CELL} characters`);
+  }
   if (scaling.means.length !== length || !scaling.means.every(Number.isFinite)) {
     refuse("no finite mean for some feature");
   }
@@ -127,17 +147,11 @@ function shapeCheck(
   { header, separator }: Opened,
   width: number,
   used: readonly Column[],
-  schema: Schema,
   remarks: Remarks,
   options: TableOptions,
-): (row: Row) => boolean {
+): (row: Row, written: Row) => boolean {
   const nameKeys = header?.names.map(nameKey);
-  const words = [
-    ...columnsOf(schema).flatMap(({ categories = [] }) => categories),
-    ...schema.target?.task === "multiclass" ? schema.target.classes : [],
-  ];
-  const summaryWords = new Set(words.filter((word) => SUMMARY.test(word)).map(keyOf));
-  return ({ number, cells }) => {
+  return ({ number, cells }, written) => {
     const drop = (kind: string, cause: () => string): false => {
       remarks.drop(number, kind, cause);
       return false;
@@ -150,8 +164,9 @@ function shapeCheck(
     if (nameKeys && used.every(({ index }) => nameKey(`${cells[index]}`) === nameKeys[index])) {
       return drop("header", () => "the header is repeated");
     }
-    const first = String(cells.find((cell) => cell !== ""));
-    if (SUMMARY.test(first) && !summaryWords.has(keyOf(first))) {
+    // As written, so that no category or marker of the server's can keep a total among the rows.
+    const first = String(written.cells.find((cell) => cell !== ""));
+    if (SUMMARY.test(first)) {
       return drop("summary", () => `${quote(first)} begins a summary of other rows`);
     }
     const faulty = used.find(({ index }) => spreadsheetFault(cells[index] ?? ""));
@@ -177,7 +192,7 @@ function readRows(file: Opened, schema: Schema, options: ApartOptions): Dataset 
   const remarks = new Remarks();
   const values = new Values(file.separator, remarks, options);
   const used = [...features, label] as Column[];
-  const isWhole = shapeCheck(file, names.length, used, schema, remarks, options);
+  const isWhole = shapeCheck(file, names.length, used, remarks, options);
   const labelOf = schema.target
     ? values.target(label!, schema.target)
     : values.binary(label!, coding);
@@ -209,7 +224,7 @@ function readRows(file: Opened, schema: Schema, options: ApartOptions): Dataset 
     const row = blanks
       ? { ...written, cells: written.cells.map((cell, j) => blanks[j]?.(cell) ?? cell) }
       : written;
-    const value = isWhole(row) ? labelOf(row.cells[label!.index] ?? "", row.number) : NaN;
+    const value = isWhole(row, written) ? labelOf(row.cells[label!.index] ?? "", row.number) : NaN;
     const sample = Number.isNaN(value) ? undefined : featuresOf(row);
     if (sample === undefined) continue;
     rows.push(sample);

@@ -24,7 +24,7 @@ export interface ApartOptions extends TableOptions {
 
 export const DEFAULT_MAX_ROWS = 100_000;
 /** A longer cell is cut short, which bounds the work that a schema can ask for on one row. */
-const LONGEST_CELL = 500;
+export const LONGEST_CELL = 500;
 /** No line that is kept holds this character. */
 const JOINT = "\0";
 
