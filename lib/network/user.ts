@@ -45,9 +45,10 @@ export interface RemoteUserOptions
   /** Told of each round that this user enters. */
   onRound?(
     round: { readonly measure: string; readonly users: number; readonly briefSigned: boolean },
+    number: number,
   ): void;
   /** Told of the model from which this user has trained in a round. */
-  onModel?(start: { readonly round: number; readonly model: readonly number[] }): void;
+  onModel?(model: readonly number[]): void;
   /** Awaited before this user's model enters a sum. A `Refusal` keeps it back, and ends the run. */
   beforeUpload?(upload: Upload): Promise<void> | undefined;
   /** Told of each piece of a large model or update. The final model has no `round`. */
@@ -130,7 +131,7 @@ export async function runRemoteUser(options: RemoteUserOptions): ReturnType<type
     }
     if (dialogue === collectorOf(known.terms.settings).dialogues[0].name) {
       start = known.topic.model;
-      options.onModel?.({ round: invitation!.round, model: start });
+      options.onModel?.(known.topic.model);
     }
     if (dialogue !== enrol.name) return;
     invitation = known.invitation;
@@ -140,7 +141,7 @@ export async function runRemoteUser(options: RemoteUserOptions): ReturnType<type
       measure: agreement!.settings.measure,
       users,
       briefSigned: invitation.brief !== undefined,
-    });
+    }, invitation.round);
   }
 
   function onBulletin(bulletin: Bulletin): void {

@@ -199,9 +199,10 @@ async function runUser(options: JoinOptions, log: Log): Promise<Model> {
     },
     onWeight: (weight) => record.weigh(weight),
     onPassage: options.onProgress,
-    onModel: (start) => record.enter(start),
+    onModel: (model) => record.startedFrom(model),
     beforeUpload: (upload) => last?.vet(upload),
-    onRound(round) {
+    onRound(round, number) {
+      record.enter(number);
       if (wasSigned && !round.briefSigned) log(UNSIGNED_BRIEF);
       wasSigned = round.briefSigned;
       if (!cautions) own.warnIfTooSmall(round.users, agreed!.benchmarkSamples);

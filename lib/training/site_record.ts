@@ -54,9 +54,12 @@ export class SiteRecord {
   constructor(private readonly log: Log) {}
 
   /** A repeated round keeps its notes, as it is not trained again. */
-  enter({ round, model }: { readonly round: number; readonly model: Model }): void {
-    const start = keepsAll(model, this.#notes.size + 1) ? model : undefined;
-    this.#notes.set(round, this.#current = { ...this.#notes.get(round), start });
+  enter(round: number): void {
+    this.#current = this.#notes.getOrInsert(round, {});
+  }
+
+  startedFrom(model: Model): void {
+    this.#current.start = keepsAll(model, this.#notes.size) ? model : undefined;
   }
 
   weigh(weight: string): void {
