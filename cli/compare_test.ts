@@ -29,8 +29,9 @@ Deno.test("compare scores every rule under every attack, as a table or as JSON",
 Deno.test("compare --epsilon adds noise to the rules, and none to the references", async () => {
   using folder = new Workspace(FILES);
   const words = "compare --repeats 2 --rounds 3 --json a.csv b.csv c.csv";
-  const [plain, strict, loose] = await Promise.all(
-    ["", " --epsilon 0.1", " --epsilon 1000"].map((more) => folder.call(words + more)),
+  const [plain, strict, loose] = await Array.fromAsync(
+    ["", " --epsilon 0.1", " --epsilon 1000"],
+    (more) => folder.call(words + more),
   );
   const find = ({ stdout }, rule) => JSON.parse(stdout).find((one) => one.rule === rule);
   assert.equal(find(strict, "good-users").loss, find(plain, "good-users").loss);

@@ -4,8 +4,8 @@ import type { Dataset, Model } from "../../mod.ts";
 import { type Budget, rhoOf } from "../../lib/privacy/accountant.ts";
 import type { PrivateRound } from "../../lib/privacy/plan.ts";
 import { termsOf } from "../shared/budget.ts";
-import { trainAlone } from "./round.ts";
 import { pooled, type Population } from "./splits.ts";
+import { trainAlone } from "./training.ts";
 
 export const ATTACKS = {
   none: "none",

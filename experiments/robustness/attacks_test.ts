@@ -9,9 +9,10 @@ import { againstFlTrust, mostHarmful, unit } from "./adapted.ts";
 import { corrupt, KINDS } from "./attacks.ts";
 import { EVERY_ATTACK } from "./design.ts";
 import { Prober } from "./probing.ts";
-import { Round, trainAlone } from "./round.ts";
+import { Round } from "./round.ts";
 import { deal, pooled, populate } from "./splits.ts";
 import { sendersOf } from "./tactics.ts";
+import { trainAlone } from "./training.ts";
 import { testLoss, trainUnder } from "./trial.ts";
 
 const random = seededRandom(1);

@@ -142,8 +142,6 @@ export function claims(rows: readonly RobustnessRow[], profile: Profile): Claim[
       shows: "weakness",
       claim: "The paper's weights can hurt when every user is honest, if their data is uneven.",
       basis: "exact",
-      // The harm builds up over the rounds, and the quick profile has too few on a tether.
-      incomparable: isEarlier(rows) ? undefined : incomparable,
       measured: `behind FedAvg by ${described(harmed)}`,
       criterion:
         `in some split, our cross-entropy's test loss is over ${CLEAR_HARM} above FedAvg's`,

@@ -1,27 +1,17 @@
 // Training as `train` does it by default. Every rule and reference trains through this file.
 import type { Dataset, Model } from "../../mod.ts";
-import { zeroModel } from "../../lib/learning/dataset.ts";
 import { defaultRound } from "../../lib/learning/default_round.ts";
 import type { Yardstick } from "../../lib/learning/gain.ts";
 import { trainLocally } from "../../lib/learning/logistic.ts";
 import { withBenchmark } from "../../lib/learning/pooling.ts";
-import { defaultRegimen, trainByRegimen } from "../../lib/learning/regimen.ts";
 import { DEFAULT_LEARNING } from "../../lib/learning/settings.ts";
 import { addScaled } from "../../lib/learning/vectors.ts";
 import { trainPrivately } from "../../lib/privacy/mechanism.ts";
 import { yardstickUnderNoise } from "../../lib/privacy/yardstick.ts";
 import type { Cohort, Member } from "./attacks.ts";
+import { train } from "./training.ts";
 
 const LEARNER = { name: "logistic" } as const;
-
-/** As `defaultRound` trains, without the yardstick that most rules have no use for. */
-function train(start: Model, data: Dataset, round: number, users: number): Model {
-  return trainByRegimen(start, data, {
-    ...DEFAULT_LEARNING,
-    round,
-    regimen: defaultRegimen(users),
-  });
-}
 
 /** One round of one run. Users with a budget take the announced steps, and so does their server. */
 export class Round {
@@ -68,11 +58,4 @@ export class Round {
     const own = { model: this.#trainedOn(benchmark), samples: benchmark.rows.length };
     return withBenchmark(ofUsers, members.map(({ samples }) => samples), own);
   }
-}
-
-/** The model that one party reaches by itself in so many rounds. */
-export function trainAlone(data: Dataset, rounds: number): Model {
-  let model = zeroModel(data);
-  for (let round = 1; round <= rounds; round++) model = train(model, data, round, 0);
-  return model;
 }

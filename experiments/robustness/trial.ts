@@ -5,10 +5,11 @@ import type { Budget } from "../../lib/privacy/accountant.ts";
 import { sum } from "../../lib/report/statistics.ts";
 import { summedLoss } from "../learning/weightings.ts";
 import { type Attack, type Cohort, corrupt, withBudget } from "./attacks.ts";
-import { Round, trainAlone } from "./round.ts";
+import { Round } from "./round.ts";
 import { type RuleName, RULES, type Step } from "./rules.ts";
 import type { Population } from "./splits.ts";
 import { sendersOf } from "./tactics.ts";
+import { trainAlone } from "./training.ts";
 
 /** What the rules are held against: a server that knows the bad users, and one with no users. */
 export const REFERENCES = { "good-users": "Good users' FedAvg", benchmark: "Benchmark alone" };
