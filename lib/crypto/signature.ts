@@ -30,7 +30,7 @@ export function verify(publicKey: Uint8Array, message: Uint8Array, signature: Ui
   }
 }
 
-/** Whether {@link verify} passes all. A vector back end passes eight at a time, and refuses none. */
+/** Whether {@link verify} passes all. A vector back end passes several at a time, and refuses none. */
 export function verifyAll(items: readonly Signed[]): boolean {
   return leftInDoubt(items).every((item) => verify(item.publicKey, item.message, item.signature));
 }

@@ -164,9 +164,11 @@ export function* proveLink(
   // A user cannot afford to work out h for itself, and under a false one the openings would show 192
   // bits of the server's choice. So the server states the result first, and can only test a guess.
   const coefficients = unpackKey(packedKey);
-  const holds = chunks(link.onKey, DEGREE)
-    .every((h, i) => (dot(h, coefficients) + onSketch[i] - link.targets[i]) % Q === 0n);
-  if (!holds) throw new Refusal("false-statement", "the link to prove is false");
+  const errors = chunks(link.onKey, DEGREE)
+    .map((h, i) => (dot(h, coefficients) + onSketch[i] - link.targets[i]) % Q);
+  if (errors.some((error) => error !== 0n)) {
+    throw new Refusal("false-statement", "the link to prove is false");
+  }
 
   const ofKey = forms.ofKey.map((form, i) => linkMasks[i] + dot(form, packedKey));
   yield* open({

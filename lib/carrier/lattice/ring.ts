@@ -107,7 +107,8 @@ export function primeRings(): readonly PrimeRing[] {
   return made ??= PRIMES.map((prime) => new PrimeRing(prime));
 }
 
-const FIRST_INVERSE = Number(modInverse(BigInt(PRIMES[0]), BigInt(PRIMES[1])));
+/** The inverse of the first prime modulo the second. */
+const FIRST_INVERSE = 16_735_576;
 
 /** The integers around zero modulo q that have these residues, one list for each prime. */
 export function combine([first, second]: readonly Float64Array[]): Float64Array {

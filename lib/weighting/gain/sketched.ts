@@ -5,7 +5,7 @@
  * Late in training, an honest update of a large model is all but at right angles to the server's own
  * step, and only its length would count. What mislabelled users do is to undo what has been learnt. So
  * there is a second score, whose slope also points along the path that the model has taken. The lower
- * of the two counts: everyone knows the path, so following it must earn nothing.
+ * of the two counts: everyone knows the path, so it must not be able to raise a score.
  *
  * @module
  */
