@@ -65,6 +65,7 @@ const SOCKET_EVENTS = [
   "stall",
   "second server",
   "tried a round again",
+  "repeated a sum",
   "took over a connection",
 ];
 /** From the first seed, this many rounds bring about all of those. */
@@ -322,11 +323,11 @@ async function runOverSockets(seed, tally) {
 
   /** Who has lost its line and is not back yet, and whether by a stall. */
   let [away, byStall] = [new Set(), false];
-  /** The faults to come, each after so much traffic. */
+  /** The faults to come, each after so much traffic, or else when unmasking begins. */
   let plot = [];
   const draw = () => ({
     fault: pick(["reset", "reset", "half-open link", "half-open link", "stall"]),
-    after: below(40 * names.length),
+    after: chance(0.3) ? Infinity : below(40 * names.length),
   });
   lines.onTraffic = () => {
     if (plot.length === 0 || plot[0].after-- > 0) return;
@@ -347,6 +348,7 @@ async function runOverSockets(seed, tally) {
     const { exchange, body } = decodeFrame(request);
     if (exchange === "masked model") weightOf.set(name, body.weight);
     if (exchange === "unmask") {
+      if (plot[0]?.after === Infinity) plot[0].after = below(names.length);
       const summed = new Set([names.indexOf(name), ...unpackUsers(body.selfSeedsOf)]);
       sums.add(`${[...summed].sort().map((i) => `${names[i]} ${weightOf.get(names[i])}`)}`);
     }
