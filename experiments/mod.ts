@@ -24,6 +24,7 @@ import type { Experiment } from "./harness/experiment.ts";
 import { leakage } from "./leakage/present.ts";
 import { learning } from "./learning/present.ts";
 import { robustness } from "./robustness/present.ts";
+import { sizes } from "./sizes/present.ts";
 import { table1 } from "./table1/present.ts";
 
 export { type Attack, ATTACKS, runAttack } from "./fraud/attacks.ts";
@@ -74,4 +75,5 @@ export const EXPERIMENTS: readonly Experiment[] = [
   fraud,
   hardened,
   leakage,
+  sizes,
 ];
