@@ -25,7 +25,7 @@ const LATTICE_MS = { user: 1.3e-3, server: 3e-3 };
 const LATTICE_PROOFS = 900;
 
 /** Roughly how much faster the vector kernel does batches. */
-const VECTOR_SPEED_UP = 7;
+const VECTOR_SPEED_UP: Readonly<Record<string, number>> = { ifma: 7, avx2: 3 };
 
 /** Roughly how long a simulation takes on this machine. */
 export interface Estimate {
@@ -59,7 +59,7 @@ export function estimateRun(
   const parameters = parametersIn(server.schema);
   const bySamples = goesBySamples(settings);
   const neighbours = shapeOf(users.length, settings).degree;
-  const batched = activeBackend().scalar ? 1 / VECTOR_SPEED_UP : 1;
+  const batched = 1 / (VECTOR_SPEED_UP[activeBackend().name] ?? 1);
   // `paper` takes long powers for each parameter, and `hardened` only products.
   const eachParameter = settings.protocol === "paper" ? 3 : 0.25;
   const isLattice = settings.carrier === "lattice";
