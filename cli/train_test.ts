@@ -149,7 +149,8 @@ Deno.test("with no files, train shows a mislabelled user losing its weight", asy
   const { stdout } = await here.task("train --rounds 2 --key-bits 512 --workers 0 --json");
   const user = JSON.parse(stdout).rounds[1].users.at(-1);
   assert.equal(user.name, "mislabelled");
-  assert.ok(user.weight < 0.05);
+  // The least weight is 1, and the four honest users of this round have about 4 each.
+  assert.ok(user.weight < 0.07);
   assert.deepEqual([user.entropy, user.level < 0], [null, true]);
 });
 
