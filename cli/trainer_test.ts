@@ -95,8 +95,8 @@ Deno.test("train drops each trainer that fails, shows why, and weighs the rest b
   );
   assert.equal(code, 0, stderr);
   const [round] = JSON.parse(stdout).rounds;
-  assert.deepEqual(round.users.map(({ weight }) => Math.round(75 * weight)), [
-    ...new Array(8).fill(9),
+  assert.deepEqual(round.users.map(({ weight }) => Math.round(67 * weight)), [
+    ...new Array(8).fill(8),
     3,
     0,
     0,
@@ -104,7 +104,7 @@ Deno.test("train drops each trainer that fails, shows why, and weighs the rest b
     0,
   ]);
   assert.equal(round.users[9].status, "refused in CompE: its trainer failed");
-  assertNear(await readNpy(here.path("out.npy")), [1, 0.01 * 3 / 75]);
+  assertNear(await readNpy(here.path("out.npy")), [1, 0.01 * 3 / 67]);
   for (
     const line of [
       /on small: loss 0.25/,
@@ -174,7 +174,7 @@ Deno.test("trainers run over sockets, and once only for a round that a restarted
 
   const [round] = JSON.parse(await second.exits(0)).rounds;
   assert.deepEqual(round.users.map(({ samples }) => samples), [300, 300, 100, 300]);
-  assertNear(round.model, [1, 0.001]);
+  assertNear(round.model, [1, 0.01 * 3 / 27]);
   await Promise.all([bo.exits(0), cy.exits(0), ...users]);
   assert.deepEqual(await readNpy(here.path("cy.npy")), round.model);
   const calls = Deno.readTextFileSync(here.path("calls.log")).trim().split("\n").sort();
