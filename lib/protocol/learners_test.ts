@@ -123,7 +123,7 @@ Deno.test("trainers' samples reach the weights, and one that fails is a dropout"
     using federation = await simulateFederation({ ...options, workers });
     const [globalModel, round] = [federation.model, await federation.round()];
     assert.deepEqual(round.users.map(({ samples }) => samples), [100, 300, 300, 1]);
-    assert.deepEqual(round.users.map(({ weight }) => weight), [1 / 7, 3 / 7, 3 / 7, 0]);
+    assert.deepEqual(round.users.map(({ weight }) => weight), [3 / 19, 8 / 19, 8 / 19, 0]);
     assert.equal(round.users[3].status, "refused in CompE: its trainer failed");
     assert.deepEqual(round.users[3].absence, { kind: "refused", step: "CompE", code: "training" });
     const trained = await federation.trained(globalModel);

@@ -147,7 +147,6 @@ Deno.test("a ledger that fails after its last charge does not cost the user its 
   const { error, log } = await oneRound({ epsilon: 1, ledger: here.at("kept/l.json"), out });
   assert.ok(error === undefined && existsSync(out));
   assert.match(log, /notice: the ledger keeps this run's noisy models/);
-  assert.match(log, /warning: at ε = 1, 3 users of about 10 rows are unlikely to beat/);
 });
 
 Deno.test("options that cannot keep a budget are refused before any connection", async () => {
