@@ -14,6 +14,9 @@ const PERMISSIONS = [
   "--allow-net=127.0.0.1",
 ];
 
+/** As the commands run. By default the heap may grow to four times what is in use. */
+const HEAP = "--v8-flags=--heap-growing-percent=25";
+
 /** Runs the module `program`, which calls {@link serveJob}. `what` names the job if it fails. */
 export async function inSubprocess<Result>(
   program: string,
@@ -22,7 +25,7 @@ export async function inSubprocess<Result>(
 ): Promise<Result> {
   const config = `--config=${projectPath("deno.json")}`;
   const child = new Deno.Command(Deno.execPath(), {
-    args: ["run", "--quiet", config, ...PERMISSIONS, program, JSON.stringify(job)],
+    args: ["run", "--quiet", config, HEAP, ...PERMISSIONS, program, JSON.stringify(job)],
     stdin: "piped",
     stdout: "piped",
     stderr: "piped",
