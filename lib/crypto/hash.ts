@@ -1,4 +1,5 @@
 import { hash } from "node:crypto";
+import { activeSymmetric } from "../math/backends/choice.ts";
 
 export const DIGEST_BYTES = 32;
 
@@ -21,7 +22,7 @@ export function digest(purpose: string, ...inputs: (Uint8Array | string | number
     for (let i = 0; i < 4; i++) message[offset + i] = length >>> 24 - 8 * i;
     offset += 4 + length;
   }
-  return Uint8Array.fromHex(hash("sha256", message.subarray(0, offset), "hex"));
+  return activeSymmetric().sha256(message.subarray(0, offset));
 }
 
 /** A name for content, in hexadecimal: SHA-256 of a string, or of any other value's JSON. */

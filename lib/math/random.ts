@@ -1,4 +1,5 @@
-import { createCipheriv, createHash, randomFillSync } from "node:crypto";
+import { createHash, randomFillSync } from "node:crypto";
+import { activeSymmetric } from "./backends/choice.ts";
 import { bitLength, fromBytes, toBytes, unpackIntegers } from "./bytes.ts";
 
 /** A source of random bytes. Whatever needs randomness takes one as an argument. */
@@ -15,10 +16,7 @@ const BLOCK_BYTES = 4096;
 function buffered(generate: (length: number) => Uint8Array): Random["bytes"] {
   let [block, used] = [new Uint8Array(0) as Uint8Array, 0];
   return (length) => {
-    if (used + length > block.length) {
-      // A plain array, because the `slice` of a Buffer would not copy.
-      [block, used] = [new Uint8Array(generate(Math.max(length, BLOCK_BYTES))), 0];
-    }
+    if (used + length > block.length) [block, used] = [generate(Math.max(length, BLOCK_BYTES)), 0];
     return block.slice(used, used += length);
   };
 }
@@ -33,8 +31,7 @@ export function systemRandom(): Random {
 
 /** AES-256-CTR under a 32-byte key: the one pseudorandom generator of this library. */
 export function keyStream(key: Uint8Array): (length: number) => Uint8Array {
-  const cipher = createCipheriv("aes-256-ctr", key, new Uint8Array(16));
-  return (length) => cipher.update(new Uint8Array(length));
+  return activeSymmetric().keyStream(key);
 }
 
 /** A repeatable stream. It is only as secret as its seed. */

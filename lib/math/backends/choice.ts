@@ -2,7 +2,9 @@ import { InputError } from "../../errors.ts";
 import { BIGINT } from "./bigint.ts";
 import { loadGmp } from "./gmp.ts";
 import { loadKernel } from "./kernel_cache.ts";
+import { loadLibcrypto } from "./libcrypto.ts";
 import { type Backend, type BackendName, environment, granted, Unavailable } from "./registers.ts";
+import { BUILT_IN, type Symmetric } from "./symmetric.ts";
 
 export const BACKEND_VARIABLE = "SWA_BACKEND";
 
@@ -21,8 +23,9 @@ interface Choice {
   readonly reason: string;
 }
 
-// The library's one global, chosen by each thread at first use. It changes speed only.
+// The library's two globals, chosen by each thread at first use. They change speed only.
 let choice: Choice | undefined;
+let symmetric: Symmetric | undefined;
 
 /** One back end, or the reason why it cannot run here. */
 export function loadBackend(name: BackendName): Backend | string {
@@ -59,6 +62,11 @@ function choose(): Choice {
 /** The back end of this thread. The first call may build the kernel. */
 export function activeBackend(): Backend {
   return (choice ??= choose()).backend;
+}
+
+/** This thread's SHA-256 and AES. Forcing `bigint` keeps them from native code too. */
+export function activeSymmetric(): Symmetric {
+  return symmetric ??= environment(BACKEND_VARIABLE) !== "bigint" && loadLibcrypto() || BUILT_IN;
 }
 
 /** One line that says which back end does the modular arithmetic, and why. */
