@@ -7,7 +7,7 @@
 import { MIN_USERS } from "../secagg/rules.ts";
 import { mostCorrupt, quorumOf } from "../secagg/thresholds.ts";
 import { type Exit, type ExitCode, RollCall } from "../wire/roll_call.ts";
-import { sketch } from "./collectors/lattice.ts";
+import { link, sketch } from "./collectors/lattice.ts";
 import { afterDeparture, afterWholeRound, type Departures, NO_DEPARTURES } from "./departures.ts";
 import type { Exposure } from "./exposure.ts";
 
@@ -111,7 +111,9 @@ export class Admission {
       if (exit.kind === "cheated") this.banned.add(user);
       else {
         // All users get one projection, so an accomplice can pass it on; but not before it is sent.
-        const ofSketch = exit.inProof === sketch.name && !this.#cutOff.has(user);
+        // Until the link, a sketch may be false: one of zeros passes any norm proof.
+        const ofSketch = exit.inProof === link.name ||
+          (exit.inProof === sketch.name && !this.#cutOff.has(user));
         const before = this.departures.get(user) ?? NO_DEPARTURES;
         this.#counted.add(exit);
         this.departures.set(user, afterDeparture(before, ofSketch));

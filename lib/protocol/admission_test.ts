@@ -149,9 +149,14 @@ Deno.test("a round takes the paused users that it cannot do without, shortest pa
 
 Deno.test("leaving after a projection is kept apart, unless the line was dead before it", async () => {
   const settings = { measure: "gain", carrier: "lattice" };
-  for (const [cutOff, sketches] of [[false, 1], [true, undefined]]) {
+  const cases = [["projection", false, 1], ["projection", true], ["link", false, 1], [
+    "link",
+    true,
+    1,
+  ]];
+  for (const [exchange, cutOff, sketches] of cases) {
     const isCutOff = (name) => cutOff && name === "u1";
-    using server = await withLeaver(settings, "projection", silence, { isCutOff });
+    using server = await withLeaver(settings, exchange, silence, { isCutOff });
     await server.round();
     const [[name, left]] = server.saved.departures;
     assert.deepEqual([name, left.count, left.sketches], ["u1", 1, sketches]);
