@@ -71,7 +71,7 @@ export interface Upload {
 /** The dialogues in which the server states its terms. Who refuses those has no reason to stay. */
 const TERMS = [register.name, enrol.name];
 
-const Offer = v.looseObject({ settings: SettingsSchema, benchmarkSamples: count });
+const Offer = v.looseObject({ settings: SettingsSchema, features: count, benchmarkSamples: count });
 
 const STATED_TIME = {
   exact: (ms: number): number => ms,
@@ -81,6 +81,15 @@ const STATED_TIME = {
 
 function asSite(loaded: LocalData | Site): Site {
   return loaded instanceof Site ? loaded : new Site(loaded);
+}
+
+/**
+ * A private site shows Setup no rows to compare. With a model much narrower than they are, the work
+ * on one row would outweigh that on the noise, and a coarse clock would show it.
+ */
+function demandWidth({ settings, features }: v.InferOutput<typeof Offer>, columns: number): void {
+  if (features === columns || Object(settings.learner).name === "outside") return;
+  throw new Refusal("terms", `the model takes ${features} features, and the rows have ${columns}`);
 }
 
 /** What a user knows, as far as its log speaks of it. */
@@ -103,11 +112,12 @@ export async function runRemoteUser(options: RemoteUserOptions): ReturnType<type
     `round ${invitation!.round}${consent.rounds === undefined ? "" : ` of ${consent.rounds}`}`;
 
   /** Comes before the user's own checks, and so before anything is encrypted or sent. */
-  function vet({ dialogue, body }: Frame, { regimen }: Welcome): void {
+  function vet({ dialogue, body }: Frame, { regimen, features }: Welcome): void {
     // What fails this schema fails that of Setup too.
     const offer = dialogue === register.name ? v.safeParse(Offer, body) : undefined;
     if (offer?.success) {
       consent.toOffer(offer.output);
+      if (site instanceof PrivateSite) demandWidth(offer.output, features.length);
       if (agreement) return;
       const { rounds, maxAttempts } = consent;
       const { settings, benchmarkSamples } = offer.output;

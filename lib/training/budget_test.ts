@@ -56,9 +56,10 @@ Deno.test("a trainer's shares add up to the budget, and one that overspends or i
 Deno.test("a command finds its share in SWA_PRIVACY, and the server's finds none", async () => {
   using here = folder();
   Deno.writeFileSync(here.at("out.npy"), encodeNpy([1, 0]));
+  // The call that only counts writes no model, which nobody must notice.
   Deno.writeTextFileSync(
     here.at("trainer.sh"),
-    `cd "$(dirname "$0")"; echo "$SWA_PRIVACY" >> "$2.log"; cp out.npy "$3"
+    `cd "$(dirname "$0")"; echo "$SWA_PRIVACY" >> "$2.log"; echo "$SWA_PRIVACY" | grep -q '"mu":0,' || cp out.npy "$3"
      echo '{"samples": 500, "spent": [[100, 1, 3]]}'`,
   );
   const trainer = ["sh", here.at("trainer.sh")];

@@ -197,3 +197,15 @@ Deno.test("no category or marker of the server's keeps a row of totals", async (
   await own.load({ ...SCHEMA, missingValues: ["Total"] });
   assert.equal(own.data.rows.length, 2);
 });
+
+Deno.test("under a budget, a model that does not fit the announced columns is refused", async () => {
+  using here = folder();
+  const scaling = { means: [0], deviations: [1] };
+  await using run = await openRun({ schema: { features: ["age"], scaling } });
+  const data = tableOf("cy.csv", ["age,late", "1,0", "2,1"]);
+  const cy = run.join("cy", { data, epsilon: 1, ledger: here.at("ledger") });
+  for (const name of ["ada", "bo"]) run.join(name);
+  await run.server.gather();
+  await assert.rejects(run.server.round(), { code: "too-few-users" });
+  assert.match((await cy).error.message, /takes 2 features, and the rows have 1/);
+});

@@ -205,7 +205,8 @@ function byCommand(
     );
     try {
       if (failure) throw new Error(failure);
-      const model = await modelAt(out, start.length);
+      // The call that only counts has no noise, so nothing may turn on its file.
+      const model = turn.share?.mu === 0 ? start : await modelAt(out, start.length);
       const { samples, spent, metrics } = report;
       if (metrics.length > 0) log(`the trainer on ${data}: ${metrics.map(shown).join(", ")}`);
       return {
