@@ -3,6 +3,7 @@
  *
  * @module
  */
+import { mapped } from "../../lib/learning/vectors.ts";
 import type { Learner } from "../../lib/learning/learner.ts";
 import { sum } from "../../lib/report/statistics.ts";
 import { MIN_USERS } from "../../lib/secagg/rules.ts";
@@ -19,7 +20,7 @@ export interface RoundCost {
 /** Moves every parameter, at next to no cost, so that only the protocol is timed. */
 export function wave(start: readonly number[], phase: number): number[] {
   const pattern = Float64Array.from({ length: 4093 }, (_, j) => Math.sin(j + phase) / 100);
-  return start.map((x, j) => Math.fround(x + pattern[j % 4093] * (1 + j / start.length)));
+  return mapped(start, (x, j) => Math.fround(x + pattern[j % 4093] * (1 + j / start.length)));
 }
 
 /** Runs a whole round of three users on this thread. Throws unless it equals the round in the clear. */

@@ -9,7 +9,7 @@
 import type { Dataset, Model } from "./dataset.ts";
 import type { Learner } from "./learner.ts";
 import { type Contender, weigh } from "./standing.ts";
-import { addScaled, dot, norm, sum } from "./vectors.ts";
+import { addScaled, dot, mapped, norm, sum } from "./vectors.ts";
 
 export { MAX_WEIGHT, weigh } from "./standing.ts";
 
@@ -66,14 +66,14 @@ export function yardstickOf(
     }
   }
   const length = norm(step) || 1;
-  return { radius, slope: step.map((entry) => entry / length), bend: FLAT_CURVATURE };
+  return { radius, slope: mapped(step, (entry) => entry / length), bend: FLAT_CURVATURE };
 }
 
 /** The move from `start` to `trained`, clipped to `radius` and divided by it. */
 export function unitUpdate(start: Model, trained: Model, radius: number): number[] {
   const update = addScaled(trained, -1, start);
   const unit = Math.max(radius, norm(update));
-  return update.map((entry) => entry / unit);
+  return mapped(update, (entry) => entry / unit);
 }
 
 export function scoreOf(update: readonly number[], { slope, bend }: Yardstick): number {

@@ -10,9 +10,19 @@ export function norm(vector: ArrayLike<number>): number {
   return Math.sqrt(dot(vector, vector));
 }
 
+/** As `vector.map`, which would box each of millions of numbers on the way. */
+export function mapped(
+  vector: readonly number[],
+  change: (entry: number, j: number) => number,
+): number[] {
+  const result = vector.slice();
+  for (let j = 0; j < result.length; j++) result[j] = change(result[j], j);
+  return result;
+}
+
 /** a + factor·b */
 export function addScaled(a: readonly number[], factor: number, b: readonly number[]): number[] {
-  return a.map((value, j) => value + factor * b[j]);
+  return mapped(a, (value, j) => value + factor * b[j]);
 }
 
 /** Whether every entry is a float32. */

@@ -20,7 +20,7 @@ import { MAX_PARAMETERS } from "../../learning/limits.ts";
 import { withBenchmark } from "../../learning/pooling.ts";
 import { weightedAverage } from "../../learning/reference.ts";
 import { leastRadiusIn } from "../../learning/regimen.ts";
-import { isSingle, norm } from "../../learning/vectors.ts";
+import { isSingle, mapped, norm } from "../../learning/vectors.ts";
 import { inFixedRange, ratio } from "../../math/fixed_point.ts";
 import { carryBits } from "../../math/integers.ts";
 import type { Random } from "../../math/random.ts";
@@ -140,7 +140,7 @@ export function byGain(given: Learner, isSketched = false): Weighting<ScaledYard
           readTopic(topic),
           isSingle(topic.model) ? Math.fround : Number,
         ];
-        return topic.model.map((x, j) => round(x + radius * mean[j]));
+        return mapped(topic.model, (x, j) => round(x + radius * mean[j]));
       },
     },
 
