@@ -8,118 +8,173 @@ import type { Step } from "../wire/roll_call.ts";
 import { escapeHtml } from "./escape.ts";
 import { wrapText } from "./text_metrics.ts";
 
-/** What happens in a step, and what a user and the server have seen by its end. */
-type Stage = Readonly<Record<"name" | "action" | "user" | "server", string>>;
+/** What one protocol does in a step, and what the server has seen by its end. */
+type Way = readonly [does: string, serverSees: string];
+
+interface Stage {
+  readonly name: string;
+  /** What both protocols do. */
+  readonly action: string;
+  readonly paper: Way;
+  readonly ours: Way;
+}
 
 export const STAGES: Readonly<Record<Step, Stage>> = {
   Setup: {
     name: "once, before the rounds",
-    action: "Each user makes a key that only it can decrypt with, and uploads its data encrypted.",
-    user: "Its own data, and the columns and scaling to use.",
-    server: "Public keys, ciphertexts, and each user's number of samples.",
+    action: "Each user makes a key. The server can compute on what is encrypted under it, but " +
+      "cannot read it.",
+    paper: ["Each user uploads its samples, encrypted.", "how many samples each user has"],
+    ours: ["No samples are uploaded.", "how many samples each user has"],
   },
   Init: {
     name: "agree on masks",
-    action: "Users agree on random masks, and deal out shares of them in case some drop out.",
-    user: "The global model, who takes part, and one share from each neighbour.",
-    server: "Sealed shares, and each user's mask, encrypted.",
+    action: "Users agree on masks: random numbers that hide what each sends, and that come off " +
+      "only the sum of all.",
+    paper: ["Each user uploads its mask, encrypted, and is taken at its word.", "who takes part"],
+    ours: ["Each user also proves that this mask is the agreed one.", "who takes part"],
   },
   CompE: {
-    name: "compute the entropy",
-    action: "Each user trains, and sends its model encrypted. With it, the server computes E: " +
-      "how badly the user's model and data agree with the server's.",
-    user: "Its own model, and masked values. No row of the server's benchmark.",
-    server: "Ciphertexts and masked values. No user's data or model.",
+    name: "compute a score",
+    action: "Each user trains the shared model on its own data, and uploads the result " +
+      "encrypted. The server scores it without reading it.",
+    paper: [
+      "The score, E, adds two errors: the user's model on the benchmark, and the shared model on " +
+      "the user's data.",
+      "nothing readable",
+    ],
+    ours: [
+      "The score is how much the user's change to the model helps on the benchmark. The change " +
+      "is proved small.",
+      "nothing readable",
+    ],
   },
   PoKE: {
-    name: "prove the entropy",
-    action: "The user decrypts E, and proves that it did so truly. A lower E earns more weight.",
-    user: "Its own E, and so its weight.",
-    server: "Each user's E, and so every weight.",
+    name: "prove the score",
+    action: "The user decrypts its score, and proves that it claims no better one. A better " +
+      "score earns more weight.",
+    paper: ["It reports the exact score. Weights can be very far apart.", "each exact score"],
+    ours: ["It reports only a rough grade, its level. Weights are small.", "each level"],
   },
   PoKM: {
     name: "prove the model",
-    action: "The user uploads weight × model + mask, and proves that it matches the ciphertexts.",
-    user: "Nothing new.",
-    server: "Masked models, which look random.",
+    action: "The user uploads weight × result + mask, and proves that this is the result that " +
+      "was scored.",
+    paper: ["It takes a proof for each number in the model.", "numbers that look random"],
+    ours: ["One proof covers all the numbers.", "numbers that look random"],
   },
   WAgg: {
     name: "weighted aggregation",
-    action: "Users reveal the shares that take the masks off the sum, and off no single model.",
-    user: "Who is in the sum, and then the new global model.",
-    server: "The weighted sum. Among few users, it can give single models away.",
+    action: "Users help to take the masks off the sum, even if some have dropped out. The " +
+      "weighted mean gives the next shared model.",
+    paper: [
+      "Exact weights can let the server split a sum of few users into their models.",
+      "the weighted sum",
+    ],
+    ours: [
+      "Small weights prevent that split. To hide its samples too, a user can add noise.",
+      "the weighted sum",
+    ],
   },
 };
 
-const FOOTNOTE = "Init to WAgg repeat each round. This is the paper's protocol, with parties " +
-  "who follow it. Under our measure gain, no data is uploaded, and the server learns one of 16 " +
-  "levels in place of E.";
+const PREFACE = "Users train one shared model, and each keeps its own data. The server has a " +
+  "benchmark: a few samples that it trusts. It averages the users' models, and gives the better " +
+  "ones more weight. Our default is the protocol that we call “hardened”, with the weights that we call “gain”.";
+const FOOTNOTE = "Init to WAgg repeat each round. A user sees the shared model, who takes part, " +
+  "and its own score and weight. This is what is seen if everyone follows the protocol.";
 
 // Every word stands on a fill of the drawing's own, so the page behind it may be light or dark.
-const INK = "#1f2328";
-const USER = { fill: "#e3f1fa", ink: "#005a8e", heading: "A user sees" };
-const SERVER = { fill: "#fdf0dc", ink: "#8a4600", heading: "The server sees" };
-const [SIZE, LINE, PAD, GAP] = [14, 18, 10, 16];
+const [INK, FAINT] = ["#1f2328", "#4b535d"];
+const PROTOCOLS = [
+  { key: "paper", name: "The paper", fill: "#fdf0dc", ink: "#8a4600" },
+  { key: "ours", name: "Our default", fill: "#e3f1fa", ink: "#005a8e" },
+] as const;
+const [SIZE, LINE, PAD, GAP, GUTTER] = [14, 18, 10, 16, 4];
 /** Where Arial is missing, the font that stands in for it is about this wide. */
 const WIDEST_SIZE = 1.14 * SIZE;
 
-interface Card {
-  readonly x: number;
-  readonly width: number;
-  readonly fill: string;
-  readonly ink: string;
-  readonly heading: string;
-  readonly body: string;
+interface Paragraph {
+  readonly text: string;
+  readonly ink?: string;
+  readonly bold?: boolean;
 }
 
-function textAt(x: number, y: number, line: string, style = ""): string {
-  return `<text x="${x}" y="${y}"${style}>${escapeHtml(line)}</text>`;
+interface Card {
+  readonly width: number;
+  readonly fill: string;
+  readonly paragraphs: readonly Paragraph[];
 }
 
 /** Cards side by side from `top`, all as high as the fullest. */
 function cardRow(cards: readonly Card[], top: number): { svg: string; bottom: number } {
-  const bodies = cards.map(({ body, width }) => wrapText(body, WIDEST_SIZE, width - 2 * PAD));
-  const height = 2 * PAD + LINE * (1 + Math.max(...bodies.map(({ length }) => length)));
-  const svg = cards.flatMap(({ x, width, fill, ink, heading }, i) => [
-    `<rect x="${x}" y="${top}" width="${width}" height="${height}" rx="6" fill="${fill}"/>`,
-    textAt(x + PAD, top + PAD + SIZE, heading, ` font-weight="bold" fill="${ink}"`),
-    ...bodies[i].map((line, j) => textAt(x + PAD, top + PAD + SIZE + LINE * (j + 1), line)),
-  ]);
+  const texts = cards.map(({ paragraphs, width }) =>
+    paragraphs.flatMap((one) =>
+      wrapText(one.text, WIDEST_SIZE, width - 2 * PAD).map((text) => ({ ...one, text }))
+    )
+  );
+  const height = 2 * PAD + LINE * Math.max(...texts.map(({ length }) => length));
+  const svg = cards.flatMap(({ width, fill }, i) => {
+    const x = cards.slice(0, i).reduce((left, card) => left + card.width + GUTTER, PAD);
+    return [
+      `<rect x="${x}" y="${top}" width="${width}" height="${height}" rx="6" fill="${fill}"/>`,
+      ...texts[i].map(({ text, ink, bold }, j) =>
+        `<text x="${x + PAD}" y="${top + PAD + SIZE + LINE * j}"${ink ? ` fill="${ink}"` : ""}` +
+        `${bold ? ' font-weight="bold"' : ""}>${escapeHtml(text)}</text>`
+      ),
+    ];
+  });
   return { svg: svg.join("\n"), bottom: top + height };
 }
 
-/** `wide` has each step between its two parties. `narrow`, for a phone, has it above them. */
+/** `wide` has each step beside the two protocols. `narrow`, for a phone, has it above them. */
 export function roundDiagram(shape: "wide" | "narrow" = "wide"): string {
   const wide = shape === "wide";
-  const [width, side] = wide ? [900, 240] : [360, 167];
-  const inset = wide ? PAD + side + 6 : PAD;
+  const [width, side] = wide ? [900, 284] : [360, 168];
+  const full = width - 2 * PAD;
+  const common = wide ? full - 2 * (side + GUTTER) : full;
   const parts: string[] = [];
-  let y = PAD;
-  for (const [step, { name, action, user, server }] of Object.entries(STAGES)) {
-    if (y > PAD) parts.push(`<path d="M${width / 2 - 8} ${y - 12}h16l-8 9z" fill="#57606a"/>`);
-    const centre = { x: inset, width: width - 2 * inset, fill: "#eceef1", ink: INK };
-    const doing = { ...centre, heading: `${step}: ${name}`, body: action };
-    const seeing = [
-      { ...USER, x: PAD, width: side, body: user },
-      { ...SERVER, x: width - PAD - side, width: side, body: server },
-    ];
-    for (const cards of wide ? [[doing, ...seeing]] : [[doing], seeing]) {
-      const { svg, bottom } = cardRow(cards, y);
-      parts.push(svg);
-      y = bottom + 4;
+  let y = PAD / 2;
+  function addRow(...cards: Card[]): void {
+    const { svg, bottom } = cardRow(cards, y);
+    parts.push(svg);
+    y = bottom + GUTTER;
+  }
+
+  addRow({ width: full, fill: "none", paragraphs: [{ text: PREFACE }] });
+  const title = (text: string, fill: string, width: number): Card => (
+    { width, fill, paragraphs: [{ text, ink: "#fff", bold: true }] }
+  );
+  if (wide) {
+    addRow(
+      title("In both", FAINT, common),
+      ...PROTOCOLS.map(({ name, ink }) => title(name, ink, side)),
+    );
+  }
+  for (const [i, [step, stage]] of Object.entries(STAGES).entries()) {
+    if (i > 0) {
+      parts.push(`<path d="M${PAD + common / 2 - 8} ${y}h16l-8 9z" fill="${FAINT}"/>`);
+      y += GAP - GUTTER;
     }
-    y += GAP - 4;
+    const paragraphs = [{ text: `${step}: ${stage.name}`, bold: true }, { text: stage.action }];
+    const shared = { width: common, fill: "#eceef1", paragraphs };
+    const ways = PROTOCOLS.map(({ key, name, fill, ink }) => ({
+      width: side,
+      fill,
+      paragraphs: [
+        ...wide ? [] : [{ text: name, ink, bold: true }],
+        { text: stage[key][0] },
+        { text: `The server sees ${stage[key][1]}.`, ink },
+      ],
+    }));
+    for (const cards of wide ? [[shared, ...ways]] : [[shared], ways]) addRow(...cards);
   }
-  for (const line of wrapText(FOOTNOTE, WIDEST_SIZE, width - 4 * PAD)) {
-    parts.push(textAt(2 * PAD, y + PAD, line, ' fill="#4b535d"'));
-    y += LINE;
-  }
-  const height = y + PAD;
-  return `<svg xmlns="http://www.w3.org/2000/svg" width="${width}" height="${height}" ` +
-    `viewBox="0 0 ${width} ${height}" font-size="${SIZE}" fill="${INK}" ` +
+  addRow({ width: full, fill: "none", paragraphs: [{ text: FOOTNOTE, ink: FAINT }] });
+  return `<svg xmlns="http://www.w3.org/2000/svg" width="${width}" height="${y}" ` +
+    `viewBox="0 0 ${width} ${y}" font-size="${SIZE}" fill="${INK}" ` +
     `font-family="Arial, Helvetica, 'Liberation Sans', sans-serif">
-<title>The steps of a round, and what a user and the server see in each</title>
-<rect width="${width}" height="${height}" rx="10" fill="#fff"/>
+<title>The steps of a round in the paper's protocol and in our default, and what the server sees</title>
+<rect width="${width}" height="${y}" rx="10" fill="#fff"/>
 ${parts.join("\n")}
 </svg>`;
 }
