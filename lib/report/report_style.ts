@@ -5,9 +5,10 @@ body { font: 16px/1.5 system-ui, Arial, sans-serif; color: #222; background: #ff
 h1 { font-size: 1.7rem; line-height: 1.2; }
 h2 { margin-top: 2.5rem; padding-top: 1rem; border-top: 1px solid #ccc; line-height: 1.25; }
 a { color: #005a8e; }
-nav { display: flex; flex-wrap: wrap; gap: 0.2rem 1rem; margin-top: 2rem; }
+nav { columns: 22rem; }
+nav a { display: block; padding: 0.15rem 0; break-inside: avoid; }
 .found { max-width: 52rem; padding-left: 1.4rem; }
-.found li { margin: 0.6rem 0; }
+.found li { margin: 0.9rem 0; }
 .diagram svg { max-width: 100%; height: auto; }
 .narrow { display: none; }
 small, figcaption p, .note { color: #555; font-size: 0.875rem; }
@@ -29,6 +30,9 @@ th, td { text-align: left; vertical-align: top; padding: 0.35rem 0.6rem; border-
 .scroll td:not(.number) { min-width: 7rem; }
 .number { text-align: right; font-variant-numeric: tabular-nums; }
 td.number { white-space: nowrap; }
+.dense table { font-size: 0.8rem; }
+.dense th, .dense td { padding-inline: 0.4rem; }
+.scroll.dense td { min-width: 0; white-space: normal; }
 .claims { width: 100%; table-layout: fixed; }
 .claims th:nth-child(1) { width: 9rem; }
 .claims th:nth-child(3) { width: 15%; }
@@ -44,7 +48,7 @@ td.number { white-space: nowrap; }
 .leak, .weakness { color: #8a4600; }
 .leak::before, .weakness::before { content: "▲ "; }
 tr:has(.leak, .weakness) { background: #fff4dc; }
-dl { display: grid; grid-template-columns: max-content minmax(0, 1fr); gap: 0.3rem 1rem; }
+dl { display: grid; grid-template-columns: fit-content(12rem) minmax(0, 1fr); gap: 0.3rem 1rem; }
 dt { font-weight: 600; }
 dd { margin: 0; }
 @media (max-width: 44rem) {
@@ -60,11 +64,12 @@ dd { margin: 0; }
   .scroll td:not(.number) { min-width: 4.2rem; }
   .stacked thead { display: none; }
   .stacked table, .stacked tbody { display: block; }
-  .stacked tr { display: flex; flex-wrap: wrap; gap: 0.2rem 0; padding: 0.5rem 0;
-    border-bottom: 1px solid #bbb; }
-  .scroll.stacked td { box-sizing: border-box; min-width: 25%; max-width: 100%; border: 0;
-    padding: 0 0.7rem 0 0; text-align: left; }
-  .stacked td:first-child { font-weight: 600; }
+  .stacked tr { display: grid; grid-template-columns: repeat(var(--across), minmax(min-content, 1fr));
+    gap: 0.2rem 0.5rem; padding: 0.5rem 0; border-bottom: 1px solid #bbb; }
+  .scroll.stacked td { min-width: 0; max-width: none; border: 0; padding: 0; text-align: left;
+    white-space: normal; }
+  .stacked td:first-child { grid-column: 1 / -1; font-weight: 600; }
   .stacked td::before { content: attr(data-label); display: block; color: #555; font-size: 0.75rem;
-    font-weight: 400; white-space: normal; }
+    font-weight: 400; }
+  .stacked td:first-child::before { display: inline; margin-right: 0.5rem; }
 }`;

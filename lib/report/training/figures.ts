@@ -183,9 +183,9 @@ function userGrid(
     named || i === 0 || (i + 1) % (10 * Math.ceil(rows.length / 100)) === 0
   );
   const layout = {
-    height: 130 + (named ? Math.max(22, 150 / rows.length) * rows.length : 520),
+    height: 145 + (named ? Math.max(22, 150 / rows.length) * rows.length : 520),
     font: FONT,
-    margin: { l: 10, r: 15, t: 60, b: 50 },
+    margin: { l: 10, r: 15, t: 60, b: 65 },
     // It shows through where a user has no value.
     plot_bgcolor: "#e69f00",
     xaxis: { ...roundAxis(rounds), showgrid: false },
@@ -227,6 +227,7 @@ export function levelFigure(members: readonly Member[], rounds: number): Figure 
     id: "levels",
     title: "Each user's level by round",
     caption: "How much its update would lower the loss on the benchmark: higher is better. " +
+      "As training settles most levels fall below 0, so compare a user with the others. " +
       "Weights follow from the levels and the users' sizes. Orange marks a user with no level.",
     ...userGrid(members, rounds, {
       z: members.map(({ levels }) => levels),
