@@ -1,7 +1,7 @@
 import { type Claim, judge, judgeLinear } from "../harness/claims.ts";
 import { type Figure, lineFigure, type Series, seriesOf } from "../../lib/report/figure.ts";
 import type { Experiment, Headline } from "../harness/experiment.ts";
-import { median } from "../../lib/report/statistics.ts";
+import { formatNumber, median } from "../../lib/report/statistics.ts";
 import { KEY_SIZES } from "../shared/cohort.ts";
 import { times } from "../shared/runs.ts";
 import { DESIGN, type Form, measurement, type ProofRow } from "./run.ts";
@@ -51,7 +51,8 @@ function figures(rows: readonly ProofRow[]): Figure[] {
     lineFigure({
       id: "figure1b",
       title: "Figure 1b. PPoPK: communication by dimension",
-      caption: `${forms} Each party receives what the other sends. Both already hold c and m.`,
+      caption:
+        `${forms} Each party receives what the other sends. Both already hold m and its encryption.`,
       x,
       y: { title: "Sent (kB)" },
       series: plotted(rows, kilobytes),
@@ -120,8 +121,8 @@ function headline(rows: readonly ProofRow[]): Headline {
   const { widest, saving } = batching(rows);
   return {
     rank: 7,
-    sentence: `To prove what an encrypted vector of length ${widest} holds, the paper's proof ` +
-      `takes at least ${times(saving)} the time of our batched one.`,
+    sentence: `To prove what ${widest} encrypted numbers are, the paper's proof takes at least ` +
+      `${formatNumber(saving, 2)} times as long as our batched one.`,
   };
 }
 

@@ -1,6 +1,7 @@
 import { type Claim, judge, judgeNear } from "../harness/claims.ts";
 import { type Figure, lineFigure, type Series, seriesOf } from "../../lib/report/figure.ts";
 import type { Experiment, Headline } from "../harness/experiment.ts";
+import { formatNumber } from "../../lib/report/statistics.ts";
 import type { Table } from "../../lib/report/table.ts";
 import { PAPER_SIZE } from "../shared/cohort.ts";
 import {
@@ -149,10 +150,17 @@ function headline(rows: readonly SchemeRow[]): Headline {
   const { seconds, megabytes } = ratioOf(weighted, baseline, SECOND_PHASE);
   return {
     rank: 4,
-    sentence: `With ${weighted.users} users, summing the weighted models with proofs takes ` +
-      `${times(seconds)} the time and ${times(megabytes)} the bytes of a plain secure sum, where ` +
-      `the paper reports ${PUBLISHED.seconds}× and ${PUBLISHED.megabytes}× for ` +
-      `${PAPER_SIZE.users}; finding the weights costs extra.`,
+    sentence:
+      `Summing with weights and proofs takes ${formatNumber(seconds, 2)} times as long as ` +
+      `a plain secure sum, where the paper reports ${PUBLISHED.seconds}.`,
+    sequel: [
+      `It sends ${
+        formatNumber(megabytes, 2)
+      } times the bytes, where the paper reports ${PUBLISHED.megabytes}.`,
+      `That is with ${weighted.users} users${
+        weighted.users === PAPER_SIZE.users ? "" : `, where the paper has ${PAPER_SIZE.users}`
+      }, and leaves out the work of finding the weights.`,
+    ],
   };
 }
 

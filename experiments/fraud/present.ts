@@ -30,7 +30,8 @@ export function fraudTable(rows: readonly FraudRow[]): Table {
       "which the aggregated users all behave; a dash means that the round aborted. An attack " +
       "succeeds if the error is above 1e-6, or if the server gets private values, which are " +
       "counted for one user in one round. In 9b these are labels and features under paper, and " +
-      "sums of a feature over the samples under hardened. Only users can be named: a user that " +
+      "sums of a feature over the samples under hardened. “Named” says whether the cheat was identified. " +
+      "Only users can be named: a user that " +
       "catches the server refuses to go on. Hardened has no polynomial reply or label product, " +
       "so there 6a and 6b forge its inner product.",
     header: [
@@ -97,20 +98,25 @@ function headline(rows: readonly FraudRow[]): Headline {
     const own = trials.filter((trial) =>
       trial.protocol === protocol && trial.number <= 8 && trial.attack.cheats > 0
     );
-    return `${own.filter(({ outcome }) => outcome === "stopped").length} of ${own.length}`;
+    const stopped = own.filter(({ outcome }) => outcome === "stopped").length;
+    return { tried: own.length, stopped: stopped === own.length ? "all of them" : `${stopped}` };
   });
-  const leaking = DEFENCES.flatMap((defence) => {
-    const bits = trials.filter(({ protocol }) => protocol === defence)
-      .flatMap(({ leak }) => leak?.match(/\d+(?= bits)/) ?? []).map(Number);
-    return bits.length > 0 ? [`${Math.max(...bits)} under ${defence}`] : [];
-  });
-  const server = leaking.length === 0
-    ? "and the server read nothing"
-    : `but a prying server still reads bits of users' secrets in one round: ${leaking.join(", ")}`;
+  const tried = DEFENCES.filter((defence) => trials.some(({ protocol }) => protocol === defence));
+  const leaking = tried.filter((defence) =>
+    trials.some(({ protocol, leak }) => protocol === defence && leak)
+  );
+  const where = leaking.length === tried.length ? "each protocol" : leaking.join(" and ");
   return {
     rank: 3,
-    sentence: `The paper's protocol stops ${paper} forgeries by users and our hardened one ` +
-      `${hardened}, ${server}.`,
+    sentence:
+      `We had users forge their messages in ${paper.tried} ways, and the paper's protocol ` +
+      `stops ${paper.stopped}.`,
+    sequel: [
+      `Our hardened protocol stops ${hardened.stopped}.`,
+      leaking.length === 0
+        ? "No attack by the server read anything private."
+        : `A cheating server can still read some private values, under ${where}.`,
+    ],
   };
 }
 
@@ -120,7 +126,7 @@ export const fraud: Experiment<FraudRow> = {
   origin: "ours",
   summary: "The paper argues that its proofs stop fraudulent messages, but runs no attack. Here " +
     "nine kinds of misbehaviour, with their variants, each run for one round against both " +
-    "protocols. The parties are the ordinary ones, with real keys, and a cheat sees every proof " +
+    "protocols. Further attacks aim at the weights and at the lattice carrier. The parties are the ordinary ones, with real keys, and a cheat sees every proof " +
     "through to the server's last equation. Outcomes are read off the final model and off what " +
     "the server recovered. Not tried, because neither protocol stops them: data fabricated at " +
     "Setup, and a bad model that stays within the bounds on its norm and on E.",

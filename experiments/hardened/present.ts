@@ -97,12 +97,12 @@ function headline(rows: readonly HardenedRow[]): Headline {
   const sweep = sweepOf(rows, "samples");
   const pair = sweep.get(PAPER_SIZE.samples) ?? [...sweep.values()].at(-1)!;
   const { seconds, megabytes } = savingOf(pair, FIRST_PHASE);
-  const [{ users, samples, features }] = pair.paper;
+  const [{ samples, features }] = pair.paper;
   return {
     rank: 5,
-    sentence: `With ${users} users of ${samples} samples and ${features} features, the paper's ` +
-      `protocol needs ${times(seconds)} the time and ${times(megabytes)} the bytes of our ` +
-      "hardened one to find the weights.",
+    sentence: `To find the weights, the paper's protocol takes ${formatNumber(seconds, 2)} times ` +
+      `as long as our hardened one, and sends ${formatNumber(megabytes, 2)} times the bytes.`,
+    sequel: [`That is for users with ${samples} samples of ${features} features.`],
   };
 }
 
@@ -114,7 +114,8 @@ export const hardened: Experiment<HardenedRow> = {
     "Both protocols run on the same users with 1024-bit keys, taking turns, from the model " +
     "of one plaintext round. A first round, in which one user drops out, compares their results " +
     "and warms up the workers; the later ones are timed. hardened works on the data's moments, " +
-    "whose number is free of the samples but quadratic in the features. To vary the features, the " +
+    "which are sums of products of features. Their number does not depend on the samples, but " +
+    "grows with the square of the features. To vary the features, the " +
     "data's columns are cut or repeated, and the samples are few so that the break-even point is " +
     "within reach; it moves out as they grow. Every round is checked against the plaintext reference.",
   measurement,

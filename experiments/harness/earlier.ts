@@ -12,17 +12,22 @@ const Verdicts = v.pipe(
   ),
 );
 
+/** Up to edition 3, a row of learning's table had another name. */
+function renamed(text: string): string {
+  return text.replaceAll("Our default", "Our cross-entropy");
+}
+
 /** What no rewording changes: a table's cells, the claims' values and verdicts, or all of a CSV file. */
 export function substanceOf(name: string, text: string): string {
   if (name === "claims.json") return JSON.stringify(v.safeParse(Verdicts, text).output);
   if (name.endsWith(".csv")) return text;
-  return text.split("\n").filter((line) => /^\| | \\\\$/.test(line)).join("\n");
+  return renamed(text).split("\n").filter((line) => /^\| | \\\\$/.test(line)).join("\n");
 }
 
 /** Whether a report shows every table and every measured value of these sections. */
 export function showsAll(report: string, sections: readonly Section[]): boolean {
   const words = (html: string): string => html.replace(/<[^>]*>|\s/g, "");
-  const shown = words(report.split("<script>")[0]);
+  const shown = words(renamed(report.split("<script>")[0]));
   return sections.flatMap(({ tables, claims }) => [
     ...tables.map((table) => tableToHtml(table)),
     ...claims.map(({ measured }) => escapeHtml(measured)),

@@ -3,10 +3,12 @@ import type { Figure } from "../../lib/report/figure.ts";
 import type { Cell, Measurement, Profile, Row } from "./measurement.ts";
 import type { Table } from "../../lib/report/table.ts";
 
-/** What an experiment offers for the top of the report. */
+/** What an experiment found. It heads its section of the report, and may open the report. */
 export interface Headline {
   /** What these rows show, whichever way they came out, for a reader who knows no acronym. */
   readonly sentence: string;
+  /** The sentences that follow it. Like the first, each has one idea and at most two numbers. */
+  readonly sequel?: readonly string[];
   /** Where there are too many, the lowest ranks are shown. So is the first figure by rank. */
   readonly rank: number;
   /** A figure, or the id of one of the experiment's. */

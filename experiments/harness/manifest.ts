@@ -10,7 +10,7 @@ import { readJson } from "./storage.ts";
 export const MANIFEST = "manifest.json";
 
 /** Raise this when the same rows come to give other captions, wording or layout. */
-export const EDITION = 3;
+export const EDITION = 4;
 
 /** A name that cannot lead out of its folder. */
 export const Name: v.GenericSchema<string> = v.pipe(v.string(), v.regex(/^\w[\w.-]*$/));

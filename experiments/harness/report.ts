@@ -3,7 +3,7 @@ import { escapeHtml as text } from "../../lib/report/escape.ts";
 import type { Figure } from "../../lib/report/figure.ts";
 import { describeMachine, distinctMachines } from "./machine.ts";
 import { describeInputs, type Manifest } from "./manifest.ts";
-import { openingOf } from "./opening.ts";
+import { type Finding, openingOf } from "./opening.ts";
 import { DATA_NOTES, type Section, sectionOf } from "./outputs.ts";
 import {
   captioned,
@@ -24,26 +24,40 @@ const TITLE = "Secure Weighted Aggregation for Federated Learning";
 
 /** The words that the report uses, besides the steps, which its diagram names. */
 const TERMS: Readonly<Record<string, string>> = {
-  "Benchmark": "The server's own small set of trusted samples.",
-  "E": "The paper's mutual cross-entropy: the loss of a user's model on the benchmark, plus the " +
-    "loss of the global model on the user's data. Eq. 5 turns it into a weight, steeply if α is large.",
-  "First, second phase": "CompE and PoKE find the weights. PoKM and WAgg use them.",
-  "PPoPK": "The paper's zero-knowledge proof that a Paillier ciphertext holds a stated plaintext.",
-  "SecAgg, SecAgg+": "Secure sums without weights or proofs. In SecAgg every two users share a " +
-    "mask, and in SecAgg+ only neighbours do.",
-  "FedAvg": "Federated averaging: each model is weighted by its user's number of samples.",
   "paper, hardened": "The protocol as published, and our variant, which proves more of what a " +
     "user sends.",
-  "gain": "Our own way to weigh a user: by how far its update lowers the loss on the benchmark.",
+  "Benchmark": "The server's own small set of trusted samples.",
+  "E, Eq. 5, α":
+    "E is the paper's score, the mutual cross-entropy: the loss of a user's model on " +
+    "the benchmark (LS), plus that of the shared model on the user's data (LL). The paper's Eq. 5 " +
+    "turns E into a weight, the more steeply the larger α is.",
+  "Our cross-entropy": "The paper's weights as we read them: on a mean loss over both labels, " +
+    "where the printed formula has a sum over one.",
+  "gain": "Our own weights, and the default of training. They go by how far a user's update " +
+    "lowers the loss on the benchmark. No update may be longer than the round's radius.",
+  "FedAvg": "Plain averaging: each model is weighted by its user's number of samples.",
+  "Median, trimmed mean, Krum, FLTrust, FOCUS": "Other published rules for combining models " +
+    "when some users are bad. FLTrust and FOCUS also use a benchmark.",
+  "First, second phase": "CompE and PoKE find the weights. PoKM and WAgg use them.",
+  "Paillier": "The encryption that lets the server compute on numbers that it cannot read. An " +
+    "encrypted number is a ciphertext, written Enc(m), and the number m is its plaintext.",
+  "PPoPK": "The paper's proof that a ciphertext holds a stated plaintext. It shows nothing else.",
+  "SecAgg, SecAgg+": "Plain secure sums, without weights or proofs. In SecAgg every two users " +
+    "share a mask, and in SecAgg+ only neighbours do.",
+  "Carrier":
+    "The way in which an update travels into the sum. The Paillier carrier encrypts each " +
+    "parameter. The lattice carrier, for large models, does that only for a short key and a " +
+    "short summary of the update, its sketch.",
+  "Privacy budget, ε": "A limit on how much one row can change what a user sends, which the user " +
+    "keeps by adding noise. A smaller ε is more private.",
   "Test loss, AUC": "Cross-entropy on rows that nobody trains on, in nats (lower is better), and " +
-    "the area under the ROC curve (higher is better).",
+    "the area under the ROC curve (higher is better, and 0.5 is guessing).",
   "R²": "How well a straight line fits, with 1 for exactly.",
 };
 
 /** One page that needs no network: what was found, a round, the claims, then each experiment. */
 export function reportHtml({ manifest, results }: Results): Promise<string> {
   const sections = results.map((result) => sectionOf(result, manifest));
-  const links = sections.map(({ experiment: { id } }) => `<a href="#${id}">${id}</a>`);
   const warnings = [
     manifest.set
       ? "Custom sizes: claims are stated for a profile's own, so none is judged."
@@ -55,34 +69,50 @@ export function reportHtml({ manifest, results }: Results): Promise<string> {
   return offlinePage(
     `${TITLE}: results`,
     `<h1>${TITLE}</h1>
-<p>In this paper, a server averages users' models without seeing them, and gives more weight to
-users with better data. These are the results of the ${text(describeInputs(manifest))}.</p>
+<p>Several users train one model together, and each keeps its data. In the paper that this report
+tests, a server averages their models without seeing them, and gives more weight to users with
+better data. A model is judged by its <em>loss</em>: its error on rows that nobody trained on.</p>
 ${warnings && `<p class="warning">${text(warnings)}</p>`}
 ${openingHtml(sections)}
-<h2>How a round works</h2>
+${contentsHtml(sections)}
+<h2 id="round">How a round works</h2>
 <div class="diagram wide">${roundDiagram("wide")}</div>
 <div class="diagram narrow">${roundDiagram("narrow")}</div>
 <h3>Other terms</h3>
 ${definitionsHtml(TERMS)}
 ${claimsHtml("paper", sections)}
 ${claimsHtml("ours", sections)}
-<nav>In detail: ${links.join(" ")} <a href="#run">settings and machine</a></nav>
 ${sections.map(sectionHtml).join("\n")}
 ${runHtml(manifest)}`,
   );
 }
 
+function findingHtml({ sentence, sequel = [] }: Finding): string {
+  return `<strong>${text(sentence)}</strong> ${text(sequel.join(" "))}`;
+}
+
 function openingHtml(sections: readonly Section[]): string {
-  const { sentences, lead } = openingOf(sections);
-  if (sentences.length === 0 && !lead) return "";
-  const items = sentences.map(({ text: sentence, source }) => {
-    const id = source?.experiment.id;
-    const link = id ? `<a href="#${id}">${id}</a>:` : `<a href="#claims-paper">each claim</a>`;
-    return `<li>${text(sentence)} <small>${link} ${text(source?.scale ?? "")}</small></li>`;
+  const { findings, lead } = openingOf(sections);
+  if (findings.length === 0 && !lead) return "";
+  const items = findings.map(({ source, ...finding }) => {
+    const { id, title } = source?.experiment ?? { id: "claims-paper", title: "Each claim" };
+    return `<li>${findingHtml(finding)} <small><a href="#${id}">${text(title)}</a></small></li>`;
   });
   return `<h2>What was found</h2>
 <ol class="found">${items.join("\n")}</ol>
 ${lead ? captioned(lead.figure, plotHtml(lead.figure), lead.source.note) : ""}`;
+}
+
+function contentsHtml(sections: readonly Section[]): string {
+  const origins = new Set(sections.flatMap(({ claims }) => claims.map(({ origin }) => origin)));
+  const links = [
+    { id: "round", title: "How a round works, and the terms" },
+    ...Object.entries(CLAIM_TABLES).filter(([origin]) => origins.has(origin as "paper" | "ours"))
+      .map(([origin, { heading }]) => ({ id: `claims-${origin}`, title: heading })),
+    ...sections.map(({ experiment }) => experiment),
+    { id: "run", title: "Settings and machine" },
+  ].map(({ id, title }) => `<a href="#${id}">${text(title)}</a>`);
+  return `<h3>In this report</h3>\n<nav>${links.join("\n")}</nav>`;
 }
 
 const CLAIM_TABLES = {
@@ -116,7 +146,7 @@ function claimsHtml(origin: OwnedClaim["origin"], sections: readonly Section[]):
 }
 
 function sectionHtml(
-  { experiment: { id, title, origin, summary }, note, figures, tables }: Section,
+  { experiment: { id, title, origin, summary }, headline, note, figures, tables }: Section,
 ): string {
   const plot = (figure: Figure): string =>
     `${plotHtml(figure)}
@@ -125,9 +155,11 @@ function sectionHtml(
 <h2>${text(title)}${
     origin === "ours" ? ' <span class="ours">ours, not in the paper</span>' : ""
   }</h2>
-<p>${text(summary)} The rows are in <a href="${id}.csv">${id}.csv</a>.</p>
-${figures.map((figure) => captioned(figure, plot(figure), note)).join("\n")}
-${tables.map((table) => captioned(table, tableHtml(table), note)).join("\n")}
+${headline ? `<p>${findingHtml(headline)}</p>` : ""}
+<p>${text(summary)}</p>
+<p class="note">${text(note)} The measurements are in <a href="${id}.csv">${id}.csv</a>.</p>
+${figures.map((figure) => captioned(figure, plot(figure))).join("\n")}
+${tables.map((table) => captioned(table, tableHtml(table))).join("\n")}
 </section>`;
 }
 

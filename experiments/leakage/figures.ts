@@ -71,8 +71,9 @@ function audit(rows: Rows): Figure {
     id: "leakage-audit",
     title: "The audit of a canary row",
     caption:
-      "A lower bound on ε at 95% confidence, read against the Gaussian curve, as a share of " +
-      "the ε that is stated. A bar above 100% is a broken promise, as the planted fault should be.",
+      "How well an observer spots a planted row proves that the true ε is at least so large. Each " +
+      "bar is that lower bound, at 95% confidence and read against the Gaussian curve, as a share of " +
+      "the ε that is stated. A bar above 100% is a broken promise. The last group adds half the noise on purpose, to show that the audit can catch that.",
     x: { title: "The victim's budget" },
     y: { title: "Lower bound (% of the stated ε)" },
     series: EVERY_OBSERVER.map((subject) => ({

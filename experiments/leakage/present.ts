@@ -96,13 +96,22 @@ function headline(rows: Rows): Headline {
   const [open] = where(rows, { part: "rebuilding", subject: "sums", epsilon: null });
   const [epsilon] = budgetsIn(where(rows, { part: "rebuilding" }));
   const [guarded] = where(rows, { part: "rebuilding", subject: "sums", epsilon });
-  const [withBudget, without] = [epsilon, null].map((at) => lossOf(rows, "large", at).loss);
+  const [large, small] = (["large", "small"] as const).map((users) =>
+    (lossOf(rows, users, epsilon).loss - lossOf(rows, users, null).loss).toFixed(3)
+  );
+  const rebuilding = `server that rigs the first model rebuilds ${open.value} of the users' ` +
+    `${open.rows} rows.`;
   return {
     rank: 2.5,
-    sentence: "Hiding updates in a sum does not hide rows: a server that crafts the first model " +
-      `rebuilds ${open.value} of ${open.rows}; with a privacy budget of ε = ${epsilon} it rebuilds ` +
-      `${guarded.value}, and for large users the test loss goes from ${without.toFixed(3)} to ` +
-      `${withBudget.toFixed(3)}.`,
+    sentence: open.value > 0
+      ? `Hiding models in a sum does not hide the data: a ${rebuilding}`
+      : `A ${rebuilding}`,
+    sequel: [
+      `If users add noise, under a privacy budget of ε = ${epsilon}, it rebuilds ${
+        guarded.value || "none"
+      }.`,
+      `That noise adds ${large} to the loss where users have many rows, and ${small} where they have few.`,
+    ],
   };
 }
 
@@ -110,11 +119,13 @@ export const leakage: Experiment<LeakageRow> = {
   id: "leakage",
   title: "What gets out about one row, with a privacy budget and without?",
   origin: "ours",
-  summary: "Three observers try to tell whether a row was used, to spot a planted row, and to " +
-    "rebuild whole rows. One has only the final model, one is a server that reads each round's " +
-    "sum, and one a server that has isolated a user. Each attack also runs where there is nothing " +
-    "to find. Users train with the product's own mechanism, without a budget and at several ε. " +
-    "The attacks run in plaintext, and the rebuilding also under encryption.",
+  summary:
+    "Three observers try to tell whether a row was used (membership), to spot a planted row " +
+    "(the canary), and to rebuild whole rows. One has only the final model, one is a server that " +
+    "reads each round's sum, and one a server that has isolated a user. Each attack also runs " +
+    "where there is nothing to find, as a null control. Users train as they do in the train " +
+    "command, without a budget and at several ε. The attacks run in plaintext, and the rebuilding " +
+    "also under encryption.",
   measurement,
   scale(profile) {
     const { repeats, trainings, canaries, units, encryptedUnits } = SCALES[profile];

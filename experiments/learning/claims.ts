@@ -27,7 +27,7 @@ export function claims(rows: readonly LearningRow[]): Claim[] {
   const noHarm = (): Claim =>
     sameLoss(
       "learning-no-harm",
-      "With no noisy users, our default is as good as FedAvg.",
+      "With no noisy users, our cross-entropy is as good as FedAvg.",
       "fedavg",
       { ...HEADLINE, noisyShare: 0 },
     );
@@ -44,7 +44,8 @@ export function claims(rows: readonly LearningRow[]): Claim[] {
   return [
     judge({
       id: "learning-noisy-weight",
-      claim: `When ${noisy} have every label flipped, our default takes most of their weight away.`,
+      claim:
+        `When ${noisy} have every label flipped, our cross-entropy takes most of their weight away.`,
       basis: "exact",
       measured: `${formatPercent(weight("default"))} against FedAvg's ${
         formatPercent(weight("fedavg"))
@@ -54,7 +55,8 @@ export function claims(rows: readonly LearningRow[]): Claim[] {
     }),
     judge({
       id: "learning-better-model",
-      claim: "With those noisy users, our default gives a better model than FedAvg, Eq. 5 as " +
+      claim:
+        "With those noisy users, our cross-entropy gives a better model than FedAvg, Eq. 5 as " +
         "printed (α = 1) and FOCUS.",
       basis: "exact",
       measured: `test loss ${mean(losses("default")).toFixed(3)} against ` +
@@ -64,7 +66,7 @@ export function claims(rows: readonly LearningRow[]): Claim[] {
     }),
     sameLoss(
       "learning-near-central",
-      "With those noisy users, our default is as good as central training on clean labels.",
+      "With those noisy users, our cross-entropy is as good as central training on clean labels.",
       "central",
     ),
     ...variesNoisyShare(rows) ? [noHarm()] : [],

@@ -78,7 +78,7 @@ function polynomialFigure(rows: readonly LearningRow[]): Figure {
     id: "learning-polynomial",
     title: "The polynomial's error over the logits that occur",
     caption:
-      `Every logit in LS and LL under our default, with all labels flipped for ${NOISY}, in ` +
+      `Every logit in LS and LL under our cross-entropy, with all labels flipped for ${NOISY}, in ` +
       `bins of ${BIN_WIDTH} over all seeds. The polynomial is fitted on [-4, 4]. Computed in plaintext.`,
     x: { title: "Logit" },
     y: { title: "Mean error (nats)" },

@@ -33,7 +33,7 @@ function methodsTable(rows: readonly LearningRow[]): Table {
 function encryptedTable(rows: readonly LearningRow[]): Table {
   return {
     id: "learning-encrypted",
-    title: "Our default under encryption",
+    title: "Our cross-entropy under encryption",
     caption: "The paper's protocol with 1024-bit keys; the noisy users have all labels flipped. " +
       "The model error is the largest difference " +
       "in any parameter from a separate plaintext run on the same users.",
@@ -55,15 +55,18 @@ function describe({ users, samples, benchmarkSamples, rounds }: Scale): string {
 
 function headline(rows: readonly LearningRow[]): Headline {
   const [ours, plain] = (["default", "fedavg"] as const).map((method) => ({
-    weight: formatPercent(mean(finalValues(rows, method, "noisy_weight"))),
+    weight: mean(finalValues(rows, method, "noisy_weight")),
     loss: mean(finalValues(rows, method, "test_loss")).toFixed(3),
   }));
   return {
     rank: 2,
-    sentence:
-      `When users hold like data but ${formatPercent(HEADLINE.noisyShare, 0)} of them have ` +
-      `every label flipped, the paper's weights, on a mean loss, leave those ${ours.weight} of the ` +
-      `weight, and the test loss is ${ours.loss} against ${plain.loss} for plain averaging.`,
+    sentence: "When some users have every label wrong, the paper's weights " +
+      `${ours.weight < plain.weight ? "cut" : "take"} their share of the model from ` +
+      `${formatPercent(plain.weight, 0)} to ${formatPercent(ours.weight)}.`,
+    sequel: [
+      `The loss is then ${ours.loss}, where plain averaging gets ${plain.loss}.`,
+      "That is with our reading of the paper's formula, which has a mean where the paper prints a sum.",
+    ],
     figure: "learning-rounds",
   };
 }
@@ -72,10 +75,11 @@ export const learning: Experiment<LearningRow> = {
   id: "learning",
   title: "Do the weights improve the model?",
   origin: "ours",
-  summary: "The paper measures cost only. Here some users' labels are flipped, and the model is " +
+  summary:
+    "The paper measures cost only. Here some users, the noisy ones, have labels flipped, and the model is " +
     "scored on clean rows that nobody trains on. FedAvg weighs by data size. Eq. 5 as printed " +
-    "sums a loss that skips label 0. FOCUS is the credibility of §2.3, on the summed true loss. " +
-    "Our default is Eq. 5 on the mean binary loss. Central training takes the same gradient " +
+    "sums a loss that skips label 0. FOCUS is the credibility of the paper's §2.3, on the summed true loss. " +
+    "Our cross-entropy is Eq. 5 on the mean binary loss. Central training takes the same gradient " +
     "steps on all users' rows with their true labels. The sweeps run in plaintext, and one " +
     "configuration runs under encryption to show that the two agree.",
   measurement,

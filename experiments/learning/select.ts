@@ -4,12 +4,12 @@ import { DEFAULT_ALPHA, type Method } from "./methods.ts";
 import type { LearningRow } from "./run.ts";
 
 export const METHOD_NAMES: Readonly<Record<Method, string>> = {
-  default: "Our default",
+  default: "Our cross-entropy",
   fedavg: "FedAvg",
   printed: "Eq. 5 as printed",
   focus: "FOCUS",
   central: "Central, clean labels",
-  "default-exact": "Our default, exact loss",
+  "default-exact": "Our cross-entropy, exact loss",
 };
 
 /** The plaintext rows at each method's default α. */

@@ -20,6 +20,9 @@ import { nameOf } from "./trial.ts";
 /** A logarithmic axis has no room for an excess of zero or less. */
 const LEAST_DRAWN = 0.001;
 
+export const SPLITS_EXPLAINED = "In the even split all users hold like rows. In the others they " +
+  "differ in their shares of each label, or in their features, or one holds most of a rare class.";
+
 function overview(rows: readonly RobustnessRow[]): Figure {
   const columns = TARGETS.flatMap((target) => CONTESTANTS.map((one) => casesOf(rows, one, target)));
   const line = (
@@ -32,7 +35,8 @@ function overview(rows: readonly RobustnessRow[]): Figure {
     id: "robustness",
     title: "Test loss above that of FedAvg over the good users alone",
     caption:
-      `In thousandths of a nat; 1k+ is a whole nat or more. Lower is better. ${USUAL.bad} users are ` +
+      "Each row is an attack, and each column a rule, with gain last. The loss is in thousandths of a nat; 1k+ is " +
+      `a whole nat or more. Lower is better. ${SPLITS_EXPLAINED} ${USUAL.bad} users are ` +
       `bad, except under “none”. ${KINDS_EXPLAINED} A blank was not run. Means over the seeds, in plaintext.`,
     columns: TARGETS.map(({ benchmarkSamples }) => ({
       title: `Benchmark of ${benchmarkSamples}`,

@@ -61,6 +61,7 @@ export function heatMap({ id, title, caption, columns, rows, steps, format }: He
   const numbers = {
     type: "scatter",
     mode: "text",
+    xaxis: "x2",
     x: cells.map(({ x }) => x),
     y: cells.map(({ y }) => y),
     text: cells.map(({ text }) => text),
@@ -72,7 +73,14 @@ export function heatMap({ id, title, caption, columns, rows, steps, format }: He
     hoverinfo: "skip",
   };
   const axis = { showgrid: false, zeroline: false, fixedrange: true, tickfont: { size: 11 } };
-  const margin = { l: 150, r: 12, t: 100, b: 40 };
+  const margin = { l: 150, r: 12, t: 100, b: 135 };
+  const names = {
+    ...axis,
+    range: [0, across.at(-1)!.x + 0.5],
+    tickangle: -90,
+    tickvals: across.map(({ x }) => x),
+    ticktext: across.map(({ name }) => escapeHtml(name)),
+  };
   const layout = {
     height: margin.t + margin.b + ROW_HEIGHT * down.length,
     font: FONT,
@@ -80,14 +88,9 @@ export function heatMap({ id, title, caption, columns, rows, steps, format }: He
     meta: { leastWidth: margin.l + margin.r + LEAST_COLUMN_WIDTH * (across.at(-1)!.x + 0.5) },
     barmode: "overlay",
     legend: { orientation: "h", x: 0, y: 0, yref: "container", yanchor: "bottom" },
-    xaxis: {
-      ...axis,
-      side: "top",
-      range: [0, across.at(-1)!.x + 0.5],
-      tickangle: -90,
-      tickvals: across.map(({ x }) => x),
-      ticktext: across.map(({ name }) => escapeHtml(name)),
-    },
+    // The map is taller than a screen, so its columns are named at both ends.
+    xaxis: { ...names, side: "top" },
+    xaxis2: { ...names, side: "bottom", overlaying: "x" },
     yaxis: {
       ...axis,
       range: [down.length - 0.5, -0.5],

@@ -2,7 +2,7 @@ import { type Figure, lineFigure, seriesOf } from "../../lib/report/figure.ts";
 import { formatNumber } from "../../lib/report/statistics.ts";
 import { MOST_PARAMETERS_BY_PAILLIER } from "../../lib/protocol/resolve.ts";
 import { type Claim, judge } from "../harness/claims.ts";
-import type { Experiment } from "../harness/experiment.ts";
+import type { Experiment, Headline } from "../harness/experiment.ts";
 import { times } from "../shared/runs.ts";
 import { DESIGN, KEY_BITS, measurement, type SizeRow } from "./run.ts";
 
@@ -65,6 +65,16 @@ function claims(rows: readonly SizeRow[]): Claim[] {
   ];
 }
 
+function headline(rows: readonly SizeRow[]): Headline {
+  const { parameters, user_ms, bytes } = rows.findLast(({ carrier }) => carrier === "lattice")!;
+  return {
+    rank: 4.5,
+    sentence: `With the lattice carrier, a round of ${parameters.toLocaleString("en-US")} ` +
+      `parameters takes a user ${formatNumber(user_ms / 1e3, 2)} seconds besides its training.`,
+    sequel: [`That user sends and receives ${formatNumber(bytes / 1e6, 2)} MB.`],
+  };
+}
+
 export const sizes: Experiment<SizeRow> = {
   id: "sizes",
   title: "Large models: the two carriers",
@@ -80,4 +90,5 @@ export const sizes: Experiment<SizeRow> = {
     } parameters, keys of ${KEY_BITS} bits`,
   figures,
   claims,
+  headline,
 };

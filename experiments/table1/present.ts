@@ -1,5 +1,6 @@
 import type { Step } from "../../mod.ts";
 import type { Experiment, Headline } from "../harness/experiment.ts";
+import { formatNumber } from "../../lib/report/statistics.ts";
 import type { Table } from "../../lib/report/table.ts";
 import {
   costOf,
@@ -61,7 +62,7 @@ function overheadTable(ours: Run, baseline: Run): Table {
       "Seconds / MB, for the server and all users together, with no dropouts. SecAgg+ sums " +
       "the same models unweighted: its upload and unmasking stand for the second phase, its mask " +
       "generation for Init, and it has no first phase or Setup. The paper's 1.2× and 1.3× are for " +
-      "the first row only.",
+      "the first row only. Figure 3 measures that row in a run of its own, so its times differ.",
     header: ["Steps", "Weighted", "SecAgg+", "Ratio"],
     rows: Object.entries(spans).map(([name, steps]) => [
       name,
@@ -76,8 +77,9 @@ function headline(rows: readonly SchemeRow[]): Headline {
   const { seconds, megabytes } = ratioOf(ours, baseline, ROUND);
   return {
     rank: 6,
-    sentence: `A whole round with ${ours.users} users of ${ours.samples} samples takes ` +
-      `${times(seconds)} the time and ${times(megabytes)} the bytes of a plain secure sum.`,
+    sentence: `A whole round takes ${formatNumber(seconds, 2)} times as long as a plain secure ` +
+      `sum, and sends ${formatNumber(megabytes, 2)} times the bytes.`,
+    sequel: [`That is with ${ours.users} users of ${ours.samples} samples each.`],
   };
 }
 
