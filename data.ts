@@ -1,5 +1,5 @@
 /**
- * Tables, splits and model files. docs/your-data.md says how a table is read.
+ * Tables, splits and model files. docs/reference.md says how a table is read.
  *
  * @example Read a table, and deal it to three users
  * ```ts

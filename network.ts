@@ -1,6 +1,6 @@
 /**
  * A server and its users as separate programs, over authenticated sockets. `swa serve` and
- * `swa join` speak to these, and docs/network.md holds for both.
+ * `swa join` speak to these, and docs/consortium.md holds for both.
  *
  * @example A server and three users, here in one process
  * ```ts

@@ -14,7 +14,7 @@ export function main(): Promise<never> {
       missing: SAVED_MISSING_OPTION,
     },
     maxPositionals: Infinity,
-    notes: "Each table needs the model's columns and the label. See docs/your-data.md.",
+    notes: "Each table needs the model's columns and the label. See docs/training.md.",
   }, async (values, tables) => {
     const results = await evaluateTables({ ...values, tables, log: notify, asCommand: true });
     if (values.json) {

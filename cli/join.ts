@@ -68,7 +68,7 @@ export function main(): Promise<never> {
     maxPositionals: 1,
     notes:
       "The file needs the columns of the server's benchmark, and must stay as it is within a round. " +
-      "See docs/network.md.",
+      "See docs/consortium.md.",
   }, async ({ protocol, measure, graph, ...flags }, [url]) => {
     using _ = cli.onInterrupt(() =>
       "stopped. The same command joins the run again, from its next round"

@@ -103,7 +103,7 @@ export function main(): Promise<never> {
     usage: ["[--write] [--out DIR] [NUMBER | FILE]...", "--open [--port N]"],
     options: OPTIONS,
     maxPositionals: Infinity,
-    notes: "Needs Jupyter. No notebook is changed without --write. See docs/notebooks.md.",
+    notes: "Needs Jupyter. No notebook is changed without --write. See docs/reproducing.md.",
   }, (flags, names) => flags.open ? open(names, flags) : runAll(names, flags));
 }
 

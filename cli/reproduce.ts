@@ -142,7 +142,7 @@ export function reproduceCommand(experiments: readonly Experiment[]): Promise<ne
       notes: [
         `Experiments: ${experiments.map(({ id }) => id).join(", ")}.\n`,
         ...parameterLines(experiments),
-        "\nAfter an interruption, the same command resumes. See docs/experiments.md.",
+        "\nAfter an interruption, the same command resumes. See docs/reproducing.md.",
       ].join("\n"),
     },
     async (flags) =>

@@ -52,7 +52,8 @@ export function main(): Promise<never> {
     options: OPTIONS,
     notes:
       "A round that lost connections cut off is tried again. After a kill or a failed round, the " +
-      "same command resumes, also if users have left the roster or joined it. See docs/network.md.",
+      "same command resumes, also if users have left the roster or joined it.\n" +
+      "See docs/consortium.md.",
   }, async (flags) => {
     const [printer, progress] = [runPrinter(flags.json), new cli.Progress()];
     using interrupts = new DisposableStack();

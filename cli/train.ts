@@ -59,8 +59,7 @@ export function main(): Promise<never> {
     maxPositionals: Infinity,
     notes: "With no files it runs a short demonstration. Tables may be text or Excel workbooks.\n" +
       "The encryption is real, but one process holds every file, and 1024-bit keys are for trials.\n" +
-      "A real deployment uses `serve` and `join`, with 2048-bit keys. See docs/your-data.md,\n" +
-      "and docs/models.md for the learners.",
+      "A real deployment uses `serve` and `join`, with 2048-bit keys. See docs/training.md.",
   }, async (values, paths) => {
     if (paths.length > 0 && values.users !== undefined) {
       throw new InputError("give either --data FILE --users N or a file for each user, not both");

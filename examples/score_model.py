@@ -4,7 +4,7 @@
 
 It prints one JSON object a row: each class's probability, or a regression's value. It reads plain
 CSV, with the model's column names and decimal points; `swa predict` reads far more.
-docs/models.md describes the model file.
+docs/reference.md describes the model file.
 """
 
 from __future__ import annotations

@@ -1,5 +1,5 @@
 /**
- * Run experiments, judge claims, draw figures, and try misbehaviour. docs/experiments.md has more.
+ * Run experiments, judge claims, draw figures, and try misbehaviour. docs/reproducing.md has more.
  *
  * @example Figure 1 at sizes of one's own
  * ```ts

@@ -21,7 +21,7 @@ export const TRAINER_OPTIONS = {
 
 export const BUDGET_OPTIONS = {
   epsilon: number(
-    "make all that a user sends differentially private for each row; see docs/privacy.md",
+    "make all that a user sends differentially private for each row; see docs/training.md",
   ),
   delta: number(`the δ that goes with --epsilon (default: ${DEFAULTS.delta.toExponential()})`),
   maxRows: integer(

@@ -39,7 +39,7 @@ export async function loadExperiments(path: string): Promise<Experiment[]> {
     }
   }
   if (candidates.size === 0) {
-    throw new InputError(`${path} exports no experiment; docs/experiments.md has an example`);
+    throw new InputError(`${path} exports no experiment; docs/reproducing.md has an example`);
   }
   return [...candidates];
 }

@@ -53,7 +53,7 @@ export interface Provenance {
 }
 
 /**
- * manifest.json. docs/experiments.md describes each field.
+ * manifest.json. README.md describes each field.
  * @internal
  */
 export interface Manifest extends Inputs {

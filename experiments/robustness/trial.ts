@@ -55,7 +55,7 @@ export interface Outcome {
   readonly badWeight: number | null;
 }
 
-/** What {@link compete} runs. docs/robustness.md describes the rules and attacks. */
+/** What {@link compete} runs. README.md describes the rules and attacks. */
 export interface Contest {
   /** The rules of aggregation, such as `fedavg`, `median` and `gain`. */
   readonly rules: readonly RuleName[];

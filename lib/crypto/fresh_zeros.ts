@@ -23,7 +23,7 @@ export function poolShape(keyBits: number): { size: number; window: number } {
  * same product. The exponents hold 2κ more bits than the group, so they are rarely equal. They may
  * also differ by multiples of some d, which hides the group's d-torsion: most likely for d = 2,
  * with chance 2^-size. A modulus with no small factor has at most bits/16 primes, which bounds the
- * rank of that torsion whoever chose the key. docs/security.md has the sum.
+ * rank of that torsion whoever chose the key. README.md has the sum.
  */
 export function freshZeros(key: PublicKey, count: number, random: Random): bigint[] {
   const independent = (length: number): bigint[] =>

@@ -1,6 +1,6 @@
 /**
  * The `gain` rule in the clear. It asks one thing of a user: how much would its update lower the
- * loss on the benchmark? docs/gain.md gives the reasons.
+ * loss on the benchmark? docs/protocol.md gives the reasons.
  *
  * An update is measured in units of the round's radius C, so it is a vector u in the unit ball.
  *
@@ -18,7 +18,7 @@ export const LEVELS_PER_UNIT = 8;
 export const LOWEST_LEVEL = -LEVELS_PER_UNIT;
 export const HIGHEST_LEVEL = LEVELS_PER_UNIT - 1;
 
-// docs/robustness.md says how the constants below were chosen, and what they trade.
+// docs/protocol.md says how the constants below were chosen, and what they trade.
 
 /** The radius, in lengths of the server's own step. */
 const RADIUS_IN_STEPS = 1.5;

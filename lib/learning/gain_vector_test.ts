@@ -1,4 +1,4 @@
-// One round of `gain`, worked out from the rule in docs/gain.md. No number here came from the code.
+// One round of `gain`, worked out from docs/protocol.md. No number here came from the code.
 import assert from "node:assert/strict";
 import { levelOf, moveBy, scoreOf, unitUpdate, yardstickOf } from "./gain.ts";
 import { LOGISTIC } from "./logistic.ts";

@@ -1,6 +1,6 @@
 /**
- * How the built-in learners train in `train` and `serve`, beyond steps and rate. docs/models.md gives
- * the reasons and the figures.
+ * How the built-in learners train in `train` and `serve`, beyond steps and rate. docs/training.md
+ * gives the reasons.
  *
  * @module
  */

@@ -10,7 +10,7 @@ import { median } from "./vectors.ts";
 
 export const MAX_WEIGHT = 16;
 
-// docs/robustness.md says how the constants below were chosen, and what they trade.
+// docs/protocol.md says how the constants below were chosen, and what they trade.
 
 /** The share of its standing that a user carries into the next round. */
 const MEMORY = 0.7;

@@ -1,6 +1,6 @@
 /**
  * How a user with a budget trains, worked out from public values alone. Nothing here bears on
- * privacy, which holds for any plan: it decides how much is learnt. docs/leakage.md has the trials
+ * privacy, which holds for any plan: it decides how much is learnt. README.md has the trials
  * behind the constants.
  *
  * @module

@@ -1,6 +1,6 @@
 /**
  * `gain` among users who add noise. The server works from their public terms alone, so nothing here
- * bears on privacy. docs/leakage.md has the trials behind it.
+ * bears on privacy. README.md has the trials behind it.
  *
  * @module
  */

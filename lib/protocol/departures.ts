@@ -1,6 +1,6 @@
 /**
  * What it costs to leave a proof unfinished. That may have been a bad line or a failed try, and the
- * server cannot tell which. docs/security.md has the number of tries that these rules allow.
+ * server cannot tell which. README.md has the number of tries that these rules allow.
  *
  * @module
  */

@@ -13,7 +13,7 @@ import { type Budget, checkBudget, rhoOf } from "../privacy/accountant.ts";
 import { tooSmallToHelp } from "../privacy/plan.ts";
 import { refuseOptions } from "./defaults.ts";
 
-/** Differential privacy for each of a user's rows. docs/privacy.md says what it promises. */
+/** Differential privacy for each of a user's rows. docs/security.md says what it promises. */
 export interface BudgetOptions {
   /** ε, from 0.01 to 1,000. Less is more private. Without it, rows are not protected. */
   readonly epsilon?: number;

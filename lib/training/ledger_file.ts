@@ -1,5 +1,5 @@
 /**
- * A privacy ledger on disk. docs/privacy.md has the format.
+ * A privacy ledger on disk. docs/reference.md has the format.
  *
  * @module
  */

@@ -16,7 +16,7 @@ const MAX_TEXT_BYTES = 10e6;
 
 /** A model, with all that is needed to score raw rows. */
 export interface SavedModel extends Schema {
-  /** For standardised features. docs/models.md gives the order for each learner. */
+  /** For standardised features. docs/reference.md gives the order for each learner. */
   readonly model: Model;
   /** Set if training filled gaps with the mean, which `predict` then does by default. */
   readonly missing?: "mean";

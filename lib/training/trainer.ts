@@ -1,5 +1,5 @@
 /**
- * A party's own program or function does its training. docs/pytorch.md has the contract.
+ * A party's own program or function does its training. docs/reference.md has the contract.
  *
  * The command and the data's path come from this party's options, and the other two paths are made
  * here. Of all that a server sends, only numbers reach the program: MODEL.npy, and those of

@@ -4,7 +4,7 @@
  *
  * The server draws P once all uploads are in. A vector with an entry above twice the sketch's radius,
  * even one that wraps around q, then passes with chance 2⁻⁸⁰. For whatever the other entries do, it
- * must land in the one bucket in which they cancel it, 16 times running. docs/lattice.md has the
+ * must land in the one bucket in which they cancel it, 16 times running. docs/security.md has the
  * chances for vectors that are only a little too long.
  *
  * @module

@@ -1,6 +1,6 @@
 /**
  * Where the paper's weights are known to go wrong. Each check takes only what some party can see,
- * and gives a warning or nothing. docs/robustness.md has the measurements.
+ * and gives a warning or nothing. docs/results.md has the measurements.
  *
  * @module
  */
