@@ -91,17 +91,14 @@ export function encryptPiece(
   return upload;
 }
 
-/** Adds `weight` times an upload's residues modulo the `which`-th prime to `totals`. */
-export function addResidues(
-  totals: Float64Array,
-  weight: number,
-  upload: Uint8Array,
-  which: number,
-): Float64Array {
-  for (let j = 0, at = which * PRIME_BYTES; j < totals.length; j++, at += ENTRY_BYTES) {
-    totals[j] += weight * (upload[at] | upload[at + 1] << 8 | upload[at + 2] << 16);
-  }
-  return totals;
+/** Reads the residues of an upload modulo the `which`-th prime, each from four bytes of its entry. */
+export function residuesOf(upload: Uint8Array, which: number): (j: number) => number {
+  const view = new DataView(upload.buffer, upload.byteOffset, upload.length);
+  return (j) => view.getUint32(2 * (PRIME_BYTES * j + which), true) >>> 8 * which & 0xff_ffff;
+}
+
+function addResidues(totals: Float64Array, weight: number, residueAt: (j: number) => number): void {
+  for (let j = 0; j < totals.length; j++) totals[j] += weight * residueAt(j);
 }
 
 /** One piece of Σω·v = Σω·y − A·Σω·k. Each upload is done with before the next is asked for. */
@@ -114,7 +111,7 @@ export function decryptPiece(
   const negated = keySum.map((entry) => -entry);
   const totals = primeRings().map((ring) => padOf(ring, context, piece, negated));
   for (const [upload, weight] of uploads) {
-    totals.forEach((total, which) => addResidues(total, weight, upload, which));
+    totals.forEach((total, which) => addResidues(total, weight, residuesOf(upload, which)));
   }
   return combine(totals);
 }

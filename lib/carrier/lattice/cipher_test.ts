@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { toBytes } from "../../math/bytes.ts";
 import { mod, range } from "../../math/integers.ts";
 import { randomBelow, seededRandom } from "../../math/random.ts";
-import { addResidues, decryptPiece, drawKey, encryptPiece } from "./cipher.ts";
+import { decryptPiece, drawKey, encryptPiece, residuesOf } from "./cipher.ts";
 import { addNoise, magnitudeFor } from "./noise.ts";
 import { piecesOf } from "./pieces.ts";
 import { combine, DEGREE, MODULUS } from "./ring.ts";
@@ -15,7 +15,9 @@ const uniform = (length) =>
 const integersIn = (upload) =>
   Array.from(
     combine(
-      [0, 1].map((which) => addResidues(new Float64Array(upload.length / 6), 1, upload, which)),
+      [0, 1].map((which) =>
+        new Float64Array(upload.length / 6).map((_, j) => residuesOf(upload, which)(j))
+      ),
     ),
     BigInt,
   );

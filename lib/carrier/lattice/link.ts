@@ -12,10 +12,10 @@ import { digest } from "../../crypto/hash.ts";
 import { range } from "../../math/integers.ts";
 import { keyStream } from "../../math/random.ts";
 import { breathe, type Waiting } from "../../wire/waiting.ts";
-import { addResidues, addTransposed } from "./cipher.ts";
+import { addTransposed, residuesOf } from "./cipher.ts";
 import { piecesOf } from "./pieces.ts";
 import { SKETCH_LENGTH, spread } from "./projection.ts";
-import { combine, DEGREE, drawResidues, type PrimeRing, primeRings, reduce } from "./ring.ts";
+import { combine, DEGREE, drawResidues, primeRings } from "./ring.ts";
 import { readPiece, type Shelf } from "./shelf.ts";
 
 /** The number of ρ's. */
@@ -39,15 +39,32 @@ export function sketchWeights(seed: Uint8Array): Float64Array[] {
   );
 }
 
-/** Each product is below 2⁴⁷, so 16 of them are added exactly between two reductions. */
-function dotModulo({ prime, reciprocal }: PrimeRing, a: Float64Array, b: Float64Array): number {
-  let total = 0;
+/**
+ * Adds to each of the LINKS `totals` the inner product of an upload with one of the reduced vectors,
+ * in one pass. Each product is below 2⁴⁷, so 16 are added exactly between two reductions.
+ */
+function addProducts(
+  totals: Float64Array,
+  [a, b, c, d]: readonly Float64Array[],
+  upload: Uint8Array,
+  which: number,
+): void {
+  const [ring, residueAt] = [primeRings()[which], residuesOf(upload, which)];
   for (let first = 0; first < a.length; first += 16) {
-    let part = 0;
-    for (let j = first, end = Math.min(a.length, j + 16); j < end; j++) part += a[j] * b[j];
-    total += reduce(part, prime, reciprocal);
+    let byA = 0, byB = 0, byC = 0, byD = 0;
+    for (let j = first, end = Math.min(a.length, j + 16); j < end; j++) {
+      const residue = residueAt(j);
+      byA += a[j] * residue;
+      byB += b[j] * residue;
+      byC += c[j] * residue;
+      byD += d[j] * residue;
+    }
+    totals[0] += byA;
+    totals[1] += byB;
+    totals[2] += byC;
+    totals[3] += byD;
+    ring.reduceAll(totals);
   }
-  return reduce(total, prime, reciprocal);
 }
 
 /** What the uploads were made under, and the seeds of P and of the ρ's. */
@@ -72,13 +89,11 @@ export function* linksFor(
     rings.forEach((ring, which) =>
       addTransposed(ring, context, piece, byPrime[which], onKey[which])
     );
-    const residues = new Float64Array(piece.end - piece.first);
     uploads.forEach((shelf, user) => {
       const upload = readPiece(shelf, piece);
-      rings.forEach((ring, which) => {
-        addResidues(residues.fill(0), 1, upload, which);
-        byPrime[which].forEach((w, i) => targets[user][which][i] += dotModulo(ring, w, residues));
-      });
+      byPrime.forEach((vectors, which) =>
+        addProducts(targets[user][which], vectors, upload, which)
+      );
     });
     yield* breathe();
   }

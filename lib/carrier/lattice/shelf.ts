@@ -18,7 +18,7 @@ import {
 import { basename, dirname, join } from "node:path";
 import { crc32 } from "node:zlib";
 import { InputError } from "../../errors.ts";
-import { concatBytes, fromBytes, toBytes } from "../../math/bytes.ts";
+import { fromBytes, toBytes } from "../../math/bytes.ts";
 import { ENTRY_BYTES } from "./cipher.ts";
 import type { Piece } from "./pieces.ts";
 
@@ -51,18 +51,23 @@ export function writePiece(shelf: Shelf, { first }: Piece, bytes: Uint8Array): v
   if ("memory" in shelf) return new Uint8Array(shelf.memory).set(bytes, first * ENTRY_BYTES);
   onDisk(shelf.path, () => {
     if (first === 0) mkdirSync(dirname(shelf.path), { recursive: true, mode: 0o700 });
-    const check = toBytes(BigInt(crc32(bytes)), CHECK_BYTES);
-    writeFileSync(shelf.path, concatBytes(bytes, check), { flag: first === 0 ? "w" : "a" });
+    writeFileSync(shelf.path, bytes, { flag: first === 0 ? "w" : "a" });
+    writeFileSync(shelf.path, toBytes(BigInt(crc32(bytes)), CHECK_BYTES), { flag: "a" });
   });
 }
 
+/** Fresh memory for every piece would keep the collector busy. */
+let room = new Uint8Array(0);
+
+/** What it gives is good until the next call. */
 export function readPiece(shelf: Shelf, { index, first, end }: Piece): Uint8Array {
   const [offset, length] = [first * ENTRY_BYTES, (end - first) * ENTRY_BYTES];
   if ("memory" in shelf) return new Uint8Array(shelf.memory, offset, length);
   return onDisk(shelf.path, () => {
-    const [file, stored] = [openSync(shelf.path, "r"), new Uint8Array(length + CHECK_BYTES)];
+    if (room.length < length + CHECK_BYTES) room = new Uint8Array(length + CHECK_BYTES);
+    const [file, stored] = [openSync(shelf.path, "r"), room.subarray(0, length + CHECK_BYTES)];
     try {
-      readSync(file, stored, 0, stored.length, offset + index * CHECK_BYTES);
+      stored.fill(0, readSync(file, stored, 0, stored.length, offset + index * CHECK_BYTES));
     } finally {
       closeSync(file);
     }
