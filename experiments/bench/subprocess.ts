@@ -15,7 +15,7 @@ const PERMISSIONS = [
 ];
 
 /** As the commands run. By default the heap may grow to four times what is in use. */
-const HEAP = "--v8-flags=--heap-growing-percent=25";
+export const HEAP = "--v8-flags=--heap-growing-percent=25";
 
 /** Runs the module `program`, which calls {@link serveJob}. `what` names the job if it fails. */
 export async function inSubprocess<Result>(

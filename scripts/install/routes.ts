@@ -4,6 +4,7 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import config from "../../deno.json" with { type: "json" };
 import { readResults } from "../../experiments/harness/results.ts";
+import { HEAP } from "../../experiments/bench/subprocess.ts";
 import { EXPERIMENTS } from "../../experiments/mod.ts";
 import { WIRE_EDITION } from "../../lib/compat/wire.ts";
 import { activeBackend } from "../../lib/math/backends/choice.ts";
@@ -60,7 +61,7 @@ async function gitLibrary({ clone, folder }: Site): Promise<void> {
 async function gitProgram(site: Site): Promise<void> {
   const [settings, program] = ["deno.json", "cli/main.ts"].map((file) => join(site.clone, file));
   const install = [DENO, "install", "-g", "-A", "-n", "swa", "--root", site.folder];
-  await run(site.folder, [...install, "--config", settings, program]);
+  await run(site.folder, [...install, HEAP, "--config", settings, program]);
   await checkProgram(site, [join(site.folder, "bin", "swa")]);
 }
 
