@@ -94,7 +94,8 @@ export function encryptPiece(
 /** Reads the residues of an upload modulo the `which`-th prime, each from four bytes of its entry. */
 export function residuesOf(upload: Uint8Array, which: number): (j: number) => number {
   const view = new DataView(upload.buffer, upload.byteOffset, upload.length);
-  return (j) => view.getUint32(2 * (PRIME_BYTES * j + which), true) >>> 8 * which & 0xff_ffff;
+  // The 6 is ENTRY_BYTES. Only as a literal is it folded into the loops that call this.
+  return (j) => view.getUint32(6 * j + 2 * which, true) >>> 8 * which & 0xff_ffff;
 }
 
 function addResidues(totals: Float64Array, weight: number, residueAt: (j: number) => number): void {
