@@ -1,4 +1,4 @@
-// Unpacks gzip, and measures a zip archive, without going past a limit of size.
+// Unpacks gzip, and measures and simplifies a zip archive, without going past a limit of size.
 
 import { Buffer } from "node:buffer";
 import { crc32, inflateRawSync } from "node:zlib";
@@ -12,6 +12,8 @@ const PADDING = new Set([0, ...Buffer.from(" \t\r\n\x1a")]);
 /** In a zip's directory, this says that the true value is in the entry's Zip64 field. */
 const IN_ZIP64 = 0xffffffff;
 const DEFLATED = 8;
+/** The bit in a zip entry's flags which says that its sizes come after its data. */
+const SIZES_FOLLOW = 8;
 
 class TooLarge extends Error {}
 
@@ -95,8 +97,13 @@ function zip64Numbers(extra: Buffer): number[] {
   return [];
 }
 
-/** Each entry of a zip's directory: the sizes that it declares, and where its own header is. */
-function* zipEntries(zip: Buffer): Generator<Record<"size" | "packed" | "offset", number>> {
+/** An entry of a zip's directory: the sizes that it declares, and where its own header and data are. */
+interface ZipEntry extends Record<"size" | "packed" | "offset" | "start", number> {
+  /** Its record in the directory, up to the end of its name. */
+  readonly record: Buffer;
+}
+
+function* zipEntries(zip: Buffer): Generator<ZipEntry> {
   const end = zip.lastIndexOf("PK\x05\x06");
   let at = zip.readUInt32LE(end + 16);
   if (at === IN_ZIP64) at = Number(zip.readBigUInt64LE(zip.lastIndexOf("PK\x06\x06", end) + 48));
@@ -105,7 +112,8 @@ function* zipEntries(zip: Buffer): Generator<Record<"size" | "packed" | "offset"
     const wide = zip64Numbers(zip.subarray(at + 46 + name, at + 46 + name + extra));
     const [size, packed, offset] = [24, 20, 42].map((field) => zip.readUInt32LE(at + field))
       .map((value) => value === IN_ZIP64 ? wide.shift() ?? value : value);
-    yield { size, packed, offset };
+    const start = offset + 30 + zip.readUInt16LE(offset + 26) + zip.readUInt16LE(offset + 28);
+    yield { size, packed, offset, start, record: zip.subarray(at, at + 46 + name) };
     at += 46 + name + extra + comment;
   }
 }
@@ -118,20 +126,51 @@ export function unpacksWithin(bytes: Uint8Array, most: number): boolean {
   const zip = viewOf(bytes);
   let room = most;
   try {
-    for (const { size, packed, offset } of zipEntries(zip)) {
+    for (const { size, packed, offset, start } of zipEntries(zip)) {
       if (size > room) return false;
-      const start = offset + 30 + zip.readUInt16LE(offset + 26) + zip.readUInt16LE(offset + 28);
       const isEncrypted = zip[offset + 6] % 2 === 1;
       const isDeflated = zip.readUInt16LE(offset + 8) === DEFLATED && packed > 0 && !isEncrypted;
       const { content, taken } = isDeflated
         ? inflate(zip.subarray(start), room)
         : { content: [], taken: 0 };
       // Entries may share their bytes, so the work of reading those counts too.
-      room -= Math.max(size, content.length, taken);
+      room -= Math.max(size, packed, content.length, taken);
     }
   } catch (error) {
     if (error instanceof TooLarge) return false;
     throw error;
   }
   return room >= 0;
+}
+
+/**
+ * The same entries in the plainest form, for a reader that knows neither Zip64 nor every way to put
+ * sizes after the data. Only for an archive that {@link unpacksWithin} a limit far below 4 GB.
+ */
+export function plainZip(bytes: Uint8Array): Uint8Array {
+  const [zip, files, directory]: [Buffer, Buffer[], Buffer[]] = [viewOf(bytes), [], []];
+  let length = 0;
+  for (const { size, packed, start, record: given } of zipEntries(zip)) {
+    const [record, data] = [
+      Buffer.from(given).fill(0, 30, 36),
+      zip.subarray(start, start + packed),
+    ];
+    record[8] &= ~SIZES_FOLLOW;
+    record.writeUInt32LE(data.length, 20);
+    record.writeUInt32LE(size, 24);
+    record.writeUInt32LE(length, 42);
+    const header = Buffer.concat([
+      Buffer.from("PK\x03\x04"),
+      record.subarray(6, 32),
+      record.subarray(46),
+    ]);
+    files.push(header, data);
+    directory.push(record);
+    length += header.length + data.length;
+  }
+  const end = Buffer.alloc(22).fill("PK\x05\x06", 0, 4);
+  for (const field of [8, 10]) end.writeUInt16LE(directory.length, field);
+  end.writeUInt32LE(directory.reduce((sum, record) => sum + record.length, 0), 12);
+  end.writeUInt32LE(length, 16);
+  return Buffer.concat([...files, ...directory, end]);
 }

@@ -3,7 +3,7 @@ import { InputError } from "../../errors.ts";
 import { UNCALCULATED } from "./cells.ts";
 import { enforceLimit, HEAD_ROWS, LIMITS } from "./limits.ts";
 import { firstFew, hint, notice, quote } from "./messages.ts";
-import { unpacksWithin } from "./packing.ts";
+import { plainZip, unpacksWithin } from "./packing.ts";
 import { Rows, type Sheet } from "./rows.ts";
 import type { Cell, Row, TableOptions } from "./types.ts";
 
@@ -15,10 +15,11 @@ export function isWorkbook(bytes: Uint8Array): boolean {
   return [ZIP_SIGNATURE, COMPOUND_FILE_SIGNATURE].includes(bytes.subarray(0, 4).toHex());
 }
 
-function isWithinLimits(bytes: Uint8Array): boolean {
-  const isZip = bytes.subarray(0, 4).toHex() === ZIP_SIGNATURE;
-  return bytes.length <= LIMITS.workbookBytes &&
-    (!isZip || unpacksWithin(bytes, LIMITS.unpackedWorkbookBytes));
+/** The bytes to hand to the parser, unless they are over a limit. */
+function withinLimits(bytes: Uint8Array): Uint8Array | undefined {
+  if (bytes.length > LIMITS.workbookBytes) return undefined;
+  if (bytes.subarray(0, 4).toHex() !== ZIP_SIGNATURE) return bytes;
+  return unpacksWithin(bytes, LIMITS.unpackedWorkbookBytes) ? plainZip(bytes) : undefined;
 }
 
 async function openWorkbook(bytes: Uint8Array, source: string): Promise<WorkBook> {
@@ -26,9 +27,8 @@ async function openWorkbook(bytes: Uint8Array, source: string): Promise<WorkBook
   const { read } = await import("@e965/xlsx");
   try {
     const sheetRows = LIMITS.rows + HEAD_ROWS + 1;
-    if (isWithinLimits(bytes)) {
-      return read(bytes, { dense: true, cellDates: true, sheetStubs: true, sheetRows });
-    }
+    const plain = withinLimits(bytes);
+    if (plain) return read(plain, { dense: true, cellDates: true, sheetStubs: true, sheetRows });
   } catch (error) {
     throw new InputError(
       /password|encrypt/i.test(String(error))

@@ -29,6 +29,45 @@ for (const bookType of ["xlsx", "biff8", "ods"] as const) {
   });
 }
 
+/** The same archive with every size and offset in Zip64's fields, as some writers do at any size. */
+function asZip64(bytes: Uint8Array): Uint8Array {
+  const wide = (...values: number[]) => Buffer.from(BigUint64Array.from(values, BigInt).buffer);
+  const [zip, files, directory] = [Buffer.from(bytes), [] as Buffer[], [] as Buffer[]];
+  let at = zip.readUInt32LE(zip.length - 6);
+  while (zip.readUInt32LE(at) === 0x02014b50) {
+    const [packed, size, offset] = [20, 24, 42].map((field) => zip.readUInt32LE(at + field));
+    const name = zip.readUInt16LE(at + 28);
+    const local = Buffer.from(zip.subarray(offset, offset + 30 + name)).fill(255, 18, 26);
+    const record = Buffer.from(zip.subarray(at, at += 46 + name)).fill(255, 20, 28).fill(
+      255,
+      42,
+      46,
+    );
+    const data = zip.subarray(offset + local.length).subarray(0, packed);
+    [local[28], record[30]] = [20, 28];
+    const numbers = wide(size, packed, Buffer.concat(files).length);
+    directory.push(Buffer.concat([record, Buffer.of(1, 0, 24, 0), numbers]));
+    files.push(local, Buffer.of(1, 0, 16, 0), wide(size, packed), data);
+  }
+  const [body, list] = [files, directory].map((parts) => Buffer.concat(parts));
+  return Buffer.concat([
+    ...[body, list, Buffer.from("PK\x06\x06"), wide(44), Buffer.alloc(12).fill("-\0", 0, 4)],
+    wide(directory.length, directory.length, list.length, body.length),
+    ...[Buffer.from("PK\x06\x07\0\0\0\0"), wide(body.length + list.length), Buffer.of(1, 0, 0, 0)],
+    Buffer.alloc(22).fill("PK\x05\x06", 0, 4).fill(255, 8, 20),
+  ]);
+}
+
+Deno.test("a workbook that is Zip64 throughout is read like a plain one", async () => {
+  for (const bookType of ["xlsx", "ods"] as const) {
+    const book = workbook({ Data: UCI_LAYOUT }, bookType);
+    assert.deepEqual(
+      await readTable({ ...book, bytes: asZip64(book.bytes) }),
+      await readTable(book),
+    );
+  }
+});
+
 Deno.test("the largest sheet is read, with a notice, unless another is named", async () => {
   const book = workbook({ Small: [["a", "y"], [7, 1]], Data: UCI_LAYOUT });
   const notices: string[] = [];
