@@ -49,6 +49,8 @@ export interface RemoteUserOptions
   ): void;
   /** Told of the model from which this user has trained in a round. */
   onModel?(model: readonly number[]): void;
+  /** Told when the server says that a round repeats a sum that it had begun to unmask. */
+  onRepeat?(round: number): void;
   /** Awaited before this user's model enters a sum. A `Refusal` keeps it back, and ends the run. */
   beforeUpload?(upload: Upload): Promise<void> | undefined;
   /** Told of each piece of a large model or update. The final model has no `round`. */
@@ -64,8 +66,6 @@ export interface Upload {
   readonly round: number;
   readonly start: readonly number[];
   readonly training: Training;
-  /** Whether the server has said that this round repeats a sum that it had begun to unmask. */
-  readonly isRepeat: boolean;
 }
 
 /** The dialogues in which the server states its terms. Who refuses those has no reason to stay. */
@@ -107,7 +107,6 @@ export async function runRemoteUser(options: RemoteUserOptions): ReturnType<type
   let site: Site | undefined;
   let invitation: Invitation | undefined;
   let start: readonly number[] | undefined;
-  let repeatedRound: number | undefined;
   const round = (): string =>
     `round ${invitation!.round}${consent.rounds === undefined ? "" : ` of ${consent.rounds}`}`;
 
@@ -155,7 +154,7 @@ export async function runRemoteUser(options: RemoteUserOptions): ReturnType<type
   }
 
   function onBulletin(bulletin: Bulletin): void {
-    if (bulletin.kind === "repeat") return void (repeatedRound = bulletin.round);
+    if (bulletin.kind === "repeat") return options.onRepeat?.(bulletin.round);
     const { length, needed } = bulletin;
     const cost = needed
       ? `the next round, which needs it, waits ${length} s`
@@ -167,18 +166,13 @@ export async function runRemoteUser(options: RemoteUserOptions): ReturnType<type
 
   async function vetUpload(): Promise<void> {
     const training = start && site!.trainedFrom(start);
-    if (!training) return;
-    const { round } = invitation!;
-    await options.beforeUpload?.({
-      round,
-      start: start!,
-      training,
-      isRepeat: round === repeatedRound,
-    });
+    if (training) {
+      await options.beforeUpload?.({ round: invitation!.round, start: start!, training });
+    }
   }
 
   async function prepare(welcome: Welcome): Promise<Handler> {
-    [start, repeatedRound] = [undefined, undefined];
+    start = undefined;
     consent.toWelcome(welcome);
     options.onWelcome?.(welcome);
     // One for all connections, so that a repeated round sums the same model.

@@ -1,4 +1,6 @@
+import { extname } from "node:path";
 import { writeFileAtomic } from "../data/files.ts";
+import { outlineOf } from "../data/history.ts";
 import { parametersIn, type Schema } from "../data/schema.ts";
 import { counted } from "../data/table/messages.ts";
 import type { TableOptions, TableSource } from "../data/table/mod.ts";
@@ -17,6 +19,7 @@ import { lopsidedClasses, smallRound } from "../weighting/entropy/cautions.ts";
 import { advising, type Log, type LogOptions } from "./advice.ts";
 import type { BudgetOptions } from "./budget.ts";
 import { checkOptions, DEFAULTS, refuseOptions } from "./defaults.ts";
+import { holdsEarlierModel } from "./earlier_model.ts";
 import { LastUpload } from "./last_upload.ts";
 import { describeLearner } from "./learner.ts";
 import { OwnRows } from "./own_rows.ts";
@@ -47,7 +50,10 @@ export interface JoinOptions
   readonly test?: TableSource;
   /** The file for an offline HTML page of this user's weights and scores. */
   readonly report?: string;
-  /** The file in which the final model is saved. */
+  /**
+   * The file in which the final model is saved. If the server stops early, and the file may hold a
+   * later model, a name like `model.round-2.json` is used instead.
+   */
   readonly out?: string;
   /** The terms that this user insists on. Any others are the server's choice. */
   readonly terms?: Partial<Pick<Settings, "protocol" | "graph"> & { measure: string }>;
@@ -170,17 +176,21 @@ async function runUser(options: JoinOptions, log: Log): Promise<Model> {
 
   // A ledger keeps the model itself, and so sends the same one again.
   const last = typeof options.identity === "string" && !own.ledger
-    ? new LastUpload(options.identity, !options.trainer, log)
+    ? new LastUpload(options.identity, Boolean(options.trainer), log)
     : undefined;
 
   log(describeBackend());
   let agreed: Agreement | undefined;
   let cautions: Cautions | undefined;
   let wasSigned = true;
+  const passed: number[][] = [];
   const { welcome, outcome: { model, rounds, failure } } = await runRemoteUser({
     ...{ url, identity, roster, timeoutMs, conditions, log },
-    load: (welcome) => own.load(welcome),
-    onWelcome: (welcome) => own.hear(welcome),
+    load: (welcome) => own.load(welcome).then((site) => last?.guard(site) ?? site),
+    onWelcome(welcome) {
+      own.hear(welcome);
+      last?.expectRepeat(undefined);
+    },
     times: own.ledger ? "none" : "rounded",
     minimums: {
       keyBits: options.minKeyBits ?? DEFAULTS.join.minKeyBits,
@@ -199,7 +209,11 @@ async function runUser(options: JoinOptions, log: Log): Promise<Model> {
     },
     onWeight: (weight) => record.weigh(weight),
     onPassage: options.onProgress,
-    onModel: (model) => record.startedFrom(model),
+    onModel(model) {
+      record.startedFrom(model);
+      if (out !== undefined) passed.push(outlineOf(model));
+    },
+    onRepeat: (round) => last?.expectRepeat(round),
     beforeUpload: (upload) => last?.vet(upload),
     onRound(round, number) {
       record.enter(number);
@@ -237,11 +251,16 @@ async function runUser(options: JoinOptions, log: Log): Promise<Model> {
     options.onEnd?.({ name, ...ending, ...carried, ...compared, ...privacy && { privacy } });
   }
   if (rounds > 0 && out !== undefined) {
-    await saveResult(out, schemaIn(welcome), model, options).catch(({ message }: Error) => {
+    const isFree = failure === undefined ||
+      await holdsEarlierModel(out, [...passed, outlineOf(model)]);
+    const stem = out.slice(0, out.length - extname(out).length);
+    const path = isFree ? out : `${stem}.round-${rounds}${extname(out)}`;
+    if (!isFree) log(`notice: ${out} may hold a later model, and stays as it is`);
+    await saveResult(path, schemaIn(welcome), model, options).catch(({ message }: Error) => {
       const again = failure === undefined ? `adds --resend ${identity.name}` : "resumes";
       throw new Error(`${message}. Join again once the server ${again}, or copy its model file`);
     });
-    log(`Saved the model of round ${rounds} to ${out}.`);
+    log(`Saved the model of round ${rounds} to ${path}.`);
   }
   if (report !== undefined) {
     const description = rounds > 0 ? [ending.description] : [];

@@ -3,10 +3,9 @@
  *
  * @module
  */
-import { existsSync } from "node:fs";
 import type { CarrierName } from "../carrier/carrier.ts";
 import { ensureWritable, writeFileAtomic } from "../data/files.ts";
-import { addRound, type KeptModel } from "../data/history.ts";
+import { addRound, type KeptModel, outlineOf } from "../data/history.ts";
 import { npyPieces } from "../data/npy.ts";
 import { parametersIn, type Schema } from "../data/schema.ts";
 import { describeLabels } from "../data/table/labels.ts";
@@ -32,6 +31,7 @@ import type { Log } from "./advice.ts";
 import { budgetInWords } from "./budget.ts";
 import { baselinesOf, curvesOf } from "./comparison.ts";
 import { DEFAULTS } from "./defaults.ts";
+import { holdsEarlierModel } from "./earlier_model.ts";
 import type { Tables } from "./inputs.ts";
 import { describeLearner, isOutside } from "./learner.ts";
 import { gapRule, saveModel } from "./model_file.ts";
@@ -110,7 +110,8 @@ export class Recorder {
   readonly #losses: number[] = [];
   #users = 0;
   #hasRisen = false;
-  #hasAdded = false;
+  /** Whether `out` may be replaced before the run has finished. A resumed run has to look first. */
+  #ownsOut: boolean | undefined;
   #pageDue = performance.now() + PAGE_INTERVAL_MS;
 
   /** `earlier` are the rounds of a resumed run. They are kept, but the caller is not told again. */
@@ -125,6 +126,7 @@ export class Recorder {
     this.settings = plan.settings;
     this.cautions = new Cautions(plan.settings, log);
     this.schema = server.schema;
+    if (earlier.length === 0) this.#ownsOut = true;
     this.rounds = earlier.map(({ costs = null, metrics, ...round }) => {
       const scores = round.model && this.#scoresOf(round.model);
       return { ...round, metrics: scores?.metrics ?? metrics ?? null, costs };
@@ -173,7 +175,6 @@ export class Recorder {
     const metrics = scores?.metrics ?? null;
     const { costs, trainers } = this.calls.settle(round.costs);
     addRound(this.rounds, { users, model, metrics, costs, ...trainers && { trainers } });
-    this.#hasAdded = true;
     const caveat = this.#caveat;
     this.#caveat = undefined;
     await this.options.onRound?.({ ...round, costs, metrics, scoreLine: scores?.line, caveat });
@@ -208,9 +209,8 @@ export class Recorder {
   async finish(failure?: string): Promise<void> {
     const saved: { out?: string; report?: string } = {};
     try {
-      // Whatever is there is at least as late as the rounds that this run only took over.
-      const isStale = failure !== undefined && !this.#hasAdded && existsSync(this.out ?? "");
-      if (!isStale) saved.out = await this.#saveModel();
+      if (failure === undefined) this.#ownsOut = true;
+      saved.out = await this.#saveModel();
       saved.report = await this.#savePage({ failure });
     } finally {
       const { schema, carrier, records: rounds, privacy, baselines, converged } = this;
@@ -242,6 +242,16 @@ export class Recorder {
 
   async #saveModel(): Promise<string | undefined> {
     if (this.out === undefined || this.rounds.length === 0) return undefined;
+    if (this.#ownsOut === undefined) {
+      const passed = this.rounds.map(({ model, outline }) => outline ?? outlineOf(model!));
+      this.#ownsOut = await holdsEarlierModel(this.out, passed);
+      if (!this.#ownsOut) {
+        this.log(
+          `notice: ${this.out} may hold a later model, and stays until this run has finished`,
+        );
+      }
+    }
+    if (!this.#ownsOut) return undefined;
     await saveResult(this.out, this.schema, this.rounds.at(-1)!.model!, this.options);
     return this.out;
   }

@@ -67,25 +67,30 @@ function losing(isLost) {
   );
 }
 
-/** Leaves a checkpoint whose first round is finished, and whose second was being unmasked. */
-async function cutOffWhileUnmasking(here, names) {
-  let finished = 0;
-  // With a reply that is no message, and a connection that holds, the server does not try again.
-  using _ = intercept(
+/** Spoils unmasking while `isDue`. The connections hold, so the server does not try again. */
+function garbling(isDue) {
+  return intercept(
     Hub,
     "ask",
     (ask, name, request) =>
-      finished === 1 && decodeFrame(request).exchange === "unmask"
+      isDue() && decodeFrame(request).exchange === "unmask"
         ? Promise.resolve({ reply: new Uint8Array(9), ms: 0 })
         : ask(name, request),
   );
-  const { error } = await here.run(names, { onRound: () => void finished++ });
+}
+
+/** Leaves a checkpoint whose first round is finished, and whose second was being unmasked. */
+async function cutOffWhileUnmasking(here, names, more = {}, users = {}) {
+  let finished = 0;
+  using _ = garbling(() => finished === 1);
+  const { error } = await here.run(names, { ...more, onRound: () => void finished++ }, users);
   assert.match(error.message, /round 2 aborted.*Unmasking had begun/);
 }
 
 Deno.test("a run has one server, a private checkpoint, and its latest model", async () => {
   using here = await site();
-  await cutOffWhileUnmasking(here, THREE);
+  const saving = { ada: { out: here.at("ada.json") } };
+  await cutOffWhileUnmasking(here, THREE, {}, saving);
   const copy = here.at("copy.json");
   Deno.copyFileSync(here.checkpoint(), copy);
   Deno.chmodSync(here.checkpoint(), 0o644);
@@ -96,7 +101,7 @@ Deno.test("a run has one server, a private checkpoint, and its latest model", as
         message: /the checkpoint .* is in use by another run/,
       });
     },
-  });
+  }, saving);
   assert.ifError(error);
   if (Deno.build.os !== "windows") {
     assert.equal(Deno.statSync(here.checkpoint()).mode & 0o777, 0o600);
@@ -105,7 +110,47 @@ Deno.test("a run has one server, a private checkpoint, and its latest model", as
   const nobody = { ada: false, bo: false, cy: false };
   const late = await here.run(THREE, { checkpoint: copy, waitMs: 1 }, nobody);
   assert.equal(late.error.code, "too-few-users");
-  assert.deepEqual((await loadModel(here.at("model.json"))).model, model);
+  const modelIn = async (name) => (await loadModel(here.at(name))).model;
+  assert.deepEqual(await modelIn("model.json"), model);
+
+  // The copy gets as far as round 2, and both sides have round 3 already.
+  let second;
+  using _ = garbling(() => second !== undefined);
+  await here.run(THREE, { checkpoint: copy, onRound: (round) => second = round.model }, saving);
+  assert.notDeepEqual(second, model);
+  const files = ["model.json", "ada.json", "ada.round-2.json"];
+  assert.deepEqual(await Promise.all(files.map(modelIn)), [model, model, second]);
+});
+
+Deno.test("a run that stops again replaces the model with which it stopped before", async () => {
+  using here = await site();
+  const saving = { ada: { out: here.at("ada.json") } };
+  await cutOffWhileUnmasking(here, THREE, {}, saving);
+  let second;
+  using _ = garbling(() => second !== undefined);
+  await here.run(THREE, { onRound: (round) => second = round.model }, saving);
+  for (const name of ["model.json", "ada.json"]) {
+    assert.deepEqual((await loadModel(here.at(name))).model, second);
+  }
+});
+
+Deno.test("a user with a random trainer sends its earlier model into a repeated sum", async () => {
+  using here = await site();
+  const rounds = [];
+  function trainer(start, data, { round }) {
+    if (data === "bo") rounds.push(round);
+    return { model: start.map((x) => x + 1 + Math.random()), samples: 10 };
+  }
+  const more = { trainer, benchmark: "mine", schema: undefined, init: [0, 0, 0], out: undefined };
+  const users = Object.fromEntries(THREE.map((data) => [data, { trainer, data, load: undefined }]));
+  await cutOffWhileUnmasking(here, THREE, more, users);
+  if (Deno.build.os !== "windows") {
+    assert.equal(Deno.statSync(here.at("bo.upload.json")).mode & 0o777, 0o600);
+  }
+  const { summed, log } = await here.run(THREE, more, users);
+  assert.deepEqual([summed, rounds], [["2 ada,bo,cy", "3 ada,bo,cy"], [1, 2, 3]]);
+  assert.doesNotMatch(log, /sent another model/);
+  assert.ok(!existsSync(here.at("bo.upload.json")));
 });
 
 Deno.test("members leave and join, and an exposed sum is given up only on request", async () => {
