@@ -3,13 +3,7 @@
 
 import assert from "node:assert/strict";
 import * as fc from "fast-check";
-import {
-  fitSchema,
-  openApart,
-  readCodedTable,
-  readMatchingTable,
-  readUnlabelledTable,
-} from "./mod.ts";
+import { openApart, readCodedTable, readMatchingTable, readUnlabelledTable } from "./mod.ts";
 import { benchmarkOf, fileOf } from "./testing.ts";
 
 const quoted = (cell) => `"${cell}"`;
