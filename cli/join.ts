@@ -17,7 +17,7 @@ const OPTIONS = {
   report: cli.text("FILE", "write one offline HTML page: this user's weights and scores"),
   json: cli.flag("print one JSON object instead of a table"),
   timeout: cli.withDefault(
-    cli.seconds("how long the server may be silent or out of reach"),
+    cli.seconds("how long the server may be silent or gone; 60 times that if it is stalled"),
     DEFAULTS.join.timeoutMs / 1000,
   ),
   ...BUDGET_OPTIONS,

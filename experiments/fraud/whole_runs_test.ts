@@ -58,11 +58,16 @@ const LOGGED = {
   "took over a connection": /it has connected anew/,
   "told a user of its pause": /this user has left several proofs/,
   "waited for a paused user": /the round needs .*, and so waits/,
+  "hung up on a silent server": /the server was silent/,
+  "kept trying past its timeout": /did not answer\); trying again for up to 3600 s/,
 };
 const SOCKET_EVENTS = [
   "reset",
   "half-open link",
   "stall",
+  "stall with another fault",
+  "hung up on a silent server",
+  "kept trying past its timeout",
   "second server",
   "tried a round again",
   "repeated a sum",
@@ -312,35 +317,45 @@ async function wholeRun(seed, tally) {
 
 /** One run of honest parties by `serve` and `join`, at their usual time-outs, over lines that fail. */
 async function runOverSockets(seed, tally) {
-  const { chance, pick, below } = drawsFor(`run over sockets ${seed}`);
+  const { random, chance, pick, below } = drawsFor(`run over sockets ${seed}`);
   const byLattice = seed % (2 * BY_LATTICE.every) === 0;
   const names = pick([THREE, THREE, [...THREE, "dee"]]);
-  const rounds = byLattice ? BY_LATTICE.rounds : pick([6, 12, 24]);
+  const byStalls = seed % 5 === 2;
+  const rounds = byLattice ? BY_LATTICE.rounds : byStalls ? 6 : pick([6, 12, 24]);
   const flaky = chance(0.5) ? [pick(names)] : names;
+  const faults = byStalls
+    ? ["stall"]
+    : ["reset", "reset", "half-open link", "half-open link", "stall"];
   using here = folder();
   using clock = new StoppedClock();
   using lines = new Lines();
 
-  /** Who has lost its line and is not back yet, and whether by a stall. */
-  let [away, byStall] = [new Set(), false];
+  /** Who has lost its line, other than by a stall, and is not back yet. */
+  const away = new Set();
   /** The faults to come, each after so much traffic, or else when unmasking begins. */
   let plot = [];
-  const draw = () => ({
-    fault: pick(["reset", "reset", "half-open link", "half-open link", "stall"]),
-    after: chance(0.3) ? Infinity : below(40 * names.length),
+  const draw = (_, i) => ({
+    fault: pick(faults),
+    // A further fault mostly strikes while the parties are getting over the first.
+    after: i > 0 && chance(0.7) ? below(12) : chance(0.3) ? Infinity : below(40 * names.length),
   });
+  /** One fault of each kind at once, in the midst of unmasking. */
+  const pileUp = () =>
+    shuffled(random, [...new Set(faults)]).map((fault, i) => ({
+      fault,
+      after: i === 0 ? Infinity : below(2),
+    }));
   lines.onTraffic = () => {
     if (plot.length === 0 || plot[0].after-- > 0) return;
     const { fault } = plot.shift();
-    // A user rightly gives up after trying for its timeout, which a stall and another fault can exceed.
-    if (away.size > 0 && (byStall || fault === "stall")) return;
     const name = pick(flaky);
-    byStall = fault === "stall";
-    away = new Set(byStall ? names : [...away, name]);
-    if (byStall) lines.stall(65 + below(40));
+    // Users hang up after 60 s, and the server's own time-outs are 120 s.
+    if (fault === "stall") lines.stall(pick([30, 65, 65, 130, 400]) + below(30));
     else if (fault === "reset") lines.reset(name);
     else lines.halfOpen(name, chance(0.7));
+    if (fault !== "stall") away.add(name);
     tally(fault);
+    if (lines.isStalled && away.size > 0) tally("stall with another fault");
   };
 
   const [weightOf, sums, finished, users] = [new Map(), new Set(), [], []];
@@ -380,7 +395,16 @@ async function runOverSockets(seed, tally) {
       sums.clear();
       tally("finished");
       if (weightsKept) tally("repeated a sum");
-      plot = Array.from({ length: chance(0.35) ? 1 + below(2) : 0 }, draw);
+      if (byStalls) {
+        const { departures = [] } = JSON.parse(Deno.readTextFileSync(options.checkpoint));
+        assert.deepEqual(departures, [], "a stall of the server was held against a user");
+        tally("finished with stalls alone");
+      }
+      plot = Array.from(
+        { length: chance(0.35) ? 1 + below(3) : 0 },
+        draw,
+      );
+      if (round === 1 && !byStalls && chance(0.7)) plot = pileUp();
       if (!chance(0.1)) return;
       await assert.rejects(
         serve({ ...options, onListening: assert.fail }),

@@ -291,9 +291,10 @@ export class Federation {
     };
     const meter = new Meter();
     let savedExposure = `${exposure.users}`;
+    const cutOff = (): Set<number> => new Set(this.#indicesOf(this.#names.filter(this.#isCutOff)));
     const beforeBatch = async (): Promise<void> => {
       const changes = [
-        admission.note(roll, new Set(this.#indicesOf(this.#names.filter(this.#isCutOff)))),
+        admission.note(roll, cutOff()),
         savedExposure !== `${exposure.users}`,
         this.#setupUnsaved,
       ];
@@ -313,7 +314,7 @@ export class Federation {
     } catch (error) {
       throw error instanceof Abort ? explainAbort(error, round, roll, this.#names) : error;
     } finally {
-      admission.afterRound(roll, this.#server.round > round);
+      admission.afterRound(roll, this.#server.round > round, cutOff());
       this.clearUploads();
     }
   }

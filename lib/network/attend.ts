@@ -25,6 +25,8 @@ import { type Roster, rosterDigest } from "./roster.ts";
 const RETRY_PAUSE_MS = { first: 100, longest: 2000 };
 /** A new connection can go dead too, and must not use up all the time for trying. Each try gets longer. */
 const FIRST_GREETING_MS = 15_000;
+/** A stalled server answers nothing, where a stopped one refuses. It is given this many time-outs. */
+const STALL_TIMEOUTS = 60;
 /** A server that sends heartbeats and nothing else does not hold a user for ever. */
 const MAX_IDLE_MS = 24 * 3600_000;
 /** How long a server may be silent once it has warned of long work. */
@@ -38,7 +40,7 @@ export interface AttendOptions {
   readonly url: string;
   readonly identity: Identity;
   readonly roster: Roster;
-  /** How long the server may be silent, or out of reach, before this user gives up. */
+  /** How long the server may be silent before this user connects anew, and refuse that before it gives up. */
   readonly timeoutMs: number;
   /** Called for each connection, since the server runs Setup again on each. */
   prepare(welcome: Welcome): Handler | Promise<Handler>;
@@ -58,11 +60,13 @@ export async function attend(
 ): Promise<{ welcome: Welcome; outcome: Outcome }> {
   const { url, identity, roster: { server }, timeoutMs, log } = options;
   let [lostAt, pause, admitted] = [performance.now(), RETRY_PAUSE_MS.first, false];
+  /** Since `lostAt`: the time that tries have waited in vain, and the limit last logged. */
+  let [stalledMs, toldMs] = [0, 0];
   for (;;) {
-    const connection = dial(url);
+    const [connection, dialledAt] = [dial(url), performance.now()];
     let welcome: Welcome | undefined;
+    let channel: Channel | undefined;
     try {
-      let channel!: Channel;
       const ms = Math.min(timeoutMs, FIRST_GREETING_MS * pause / RETRY_PAUSE_MS.first);
       const first = await connection.within(ms, "the server did not answer", async () => {
         channel = await greetServer(connection, identity.handshakeSecret, server.handshakeKey);
@@ -70,7 +74,7 @@ export async function attend(
       });
       demand(first.kind === "welcome", "the server sent no welcome");
       [welcome, admitted] = [first, true];
-      return { welcome, outcome: await answerUntilEnd(channel, welcome, options) };
+      return { welcome, outcome: await answerUntilEnd(channel!, welcome, options) };
     } catch (error) {
       options.leave?.throwIfAborted();
       const refused = error instanceof Rejection || (error instanceof Violation && !welcome);
@@ -79,22 +83,31 @@ export async function attend(
       if (refused && !admitted) {
         throw new RunError("not-admitted", `cannot join ${url}: ${error.message}`);
       }
-      if (welcome) [lostAt, pause] = [performance.now(), RETRY_PAUSE_MS.first];
-      if (performance.now() - lostAt >= timeoutMs) {
+      const now = performance.now();
+      // Before a first admission, silence may as well mean a wrong address.
+      const isStalled = admitted && !welcome &&
+        now - dialledAt >= Math.min(timeoutMs, FIRST_GREETING_MS);
+      if (welcome) [lostAt, stalledMs, toldMs] = [now, 0, 0];
+      if (isStalled) stalledMs += now - dialledAt;
+      // Tries at a stalled server stay short, so that a live one is waiting when it wakes.
+      pause = welcome || (isStalled && !channel) ? RETRY_PAUSE_MS.first : 2 * pause;
+      const limitMs = isStalled ? STALL_TIMEOUTS * timeoutMs : timeoutMs;
+      if (now - lostAt - (isStalled ? 0 : stalledMs) >= limitMs) {
         throw new RunError(
           "unreachable",
-          `gave up on ${url} after trying for ${timeoutMs / 1000} s: ${error.message}`,
+          `gave up on ${url} after trying for ${limitMs / 1000} s: ${error.message}`,
         );
       }
-      if (pause === RETRY_PAUSE_MS.first) {
-        log(`not connected (${error.message}); trying again for up to ${timeoutMs / 1000} s`);
+      if (limitMs > toldMs) {
+        log(`not connected (${error.message}); trying again for up to ${limitMs / 1000} s`);
+        toldMs = limitMs;
       }
     } finally {
       // The cause stays here: it could quote the user's data.
       connection.close("the user hung up");
     }
-    await sleep(pause);
-    pause = Math.min(2 * pause, RETRY_PAUSE_MS.longest);
+    pause = Math.min(pause, RETRY_PAUSE_MS.longest);
+    await sleep(Math.max(0, dialledAt + pause - performance.now()));
   }
 }
 

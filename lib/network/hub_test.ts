@@ -167,21 +167,27 @@ Deno.test("idle connections are displaced, and do not keep a user out", async ()
   idle.forEach((socket) => socket.destroy());
 });
 
-Deno.test("heartbeats keep a user waiting, and silence or absence makes it give up", async () => {
+Deno.test("a user outwaits a stall of the server, but not for ever, and not its absence", async () => {
   using clock = new StoppedClock();
+  using lines = new Lines();
   await using run = await start();
-  let silent = false;
-  await using line = await relay(run.hub.url, { down: (frame) => silent ? [] : [frame] });
   const log = new Log();
-  const ada = run.join("ada", { url: line.url, timeoutMs: 10_000, log: log.add });
+  const url = await lines.open("ada", run.hub.url);
+  const ada = run.join("ada", { url, timeoutMs: 10_000, log: log.add });
+  ada.finally(() => lines.forget("ada")).catch(() => {});
   await run.log.seen(/ada joined/);
   await clock.runUntil(run.hub.waitUntil(() => false, 15_000));
   await run.answers("ada");
-  silent = true;
-  await clock.runUntil(
-    assert.rejects(ada, /gave up on ws:.* after trying for 10 s: the server did not answer/),
-  );
+  assert.doesNotMatch(log.lines.join(), /silent/, "heartbeats keep a user waiting");
+  lines.stall(50);
+  await lines.runUntil(clock, Promise.race([ada, run.log.seen(/ada joined/, 2)]));
   await log.seen(/the server was silent for 10 s/);
+  await run.answers("ada");
+  lines.stall(Infinity);
+  await lines.runUntil(
+    clock,
+    assert.rejects(ada, /gave up on ws:.* after trying for 600 s: the server did not answer/),
+  );
   await run.hub.close();
   await assert.rejects(run.join("bo", { timeoutMs: 200 }), /gave up .*ECONNREFUSED/);
 });

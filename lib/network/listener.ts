@@ -25,6 +25,9 @@ export interface Listener {
   close(): void;
 }
 
+/** While the server stalls, each user leaves a try in this queue. Windows refuses those beyond it. */
+const BACKLOG = 4096;
+
 const LISTEN_FAULTS: Record<string, string> = {
   EADDRINUSE: "the port is in use. A `serve` can outlive the `deno task` that started it: find " +
     "the process with `lsof -i :PORT` and stop it, or choose another port",
@@ -73,7 +76,7 @@ export async function listen(options: ListenerOptions): Promise<Listener> {
   const bare = options.host.replace(/^\[(.+)\]$/, "$1");
   const host = bare.includes(":") ? `[${bare}]` : bare;
   try {
-    const backlog = options.maxPending;
+    const backlog = Math.max(options.maxPending, BACKLOG);
     await once(server.listen({ host: bare, port: options.port, backlog }), "listening");
   } catch (error) {
     const { code = "", message } = error as Error & { code?: string };

@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import type { CarrierName } from "../carrier/carrier.ts";
 import { hasLattice, signsBrief } from "../compat/wire.ts";
 import { Abort, abort } from "../errors.ts";
@@ -27,6 +28,9 @@ export const MOST_ATTEMPTS = 10;
 
 /** How long a finished run waits for a user who has just lost its connection. */
 const LINGER_MS = 30_000;
+
+/** After a stall, every user's hang-up is waiting to be read. The first must not pass for the only one. */
+const SETTLING_MS = 100;
 
 const IGNORED_REGIMEN =
   ". They also train by plain steps, with no penalty or class weights, which slows convergence";
@@ -326,7 +330,8 @@ export class RemoteServer {
 
   #link(name: string): Link {
     return async (request) => {
-      const answer = await this.#hub.ask(name, request).catch((error) => {
+      const answer = await this.#hub.ask(name, request).catch(async (error) => {
+        if (!this.#wasCutOff) await sleep(SETTLING_MS);
         this.#wasCutOff = true;
         throw error;
       });

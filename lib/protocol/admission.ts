@@ -101,7 +101,7 @@ export class Admission {
   note(roll: RollCall, cutOff: ReadonlySet<number> = new Set()): boolean {
     this.#exposure.strikeCheats(roll);
     if (!this.#bansCheats) return false;
-    const isExcused = this.#isOutage(roll);
+    const isExcused = this.#isOutage(roll, cutOff);
     const fresh = [...roll.exits].filter(([user, exit]) =>
       exit.kind === "cheated"
         ? !this.banned.has(user)
@@ -131,7 +131,7 @@ export class Admission {
   }
 
   /** Only a round that has `finished` shortens a pause, or earns forgiveness. */
-  afterRound(roll: RollCall, finished: boolean): void {
+  afterRound(roll: RollCall, finished: boolean, cutOff?: ReadonlySet<number>): void {
     for (const user of finished ? this.#sittingOut : []) {
       const before = this.departures.get(user)!;
       this.departures.set(user, { ...before, pause: before.pause - 1 });
@@ -140,7 +140,8 @@ export class Admission {
       const before = this.departures.get(user);
       if (before) this.departures.set(user, afterWholeRound(before));
     }
-    this.note(roll);
+    this.note(roll, finished ? undefined : cutOff);
+    this.#cutOff = new Set();
     // A cheat of Setup is a culprit of one round's report, not of all.
     for (const [user, exit] of this.#failedSetup) {
       if (exit.kind === "cheated") this.#failedSetup.set(user, { ...exit, kind: "left out" });
@@ -149,11 +150,15 @@ export class Admission {
 
   /**
    * Whether so many are gone, as after a stall of the server, that the round would have failed even
-   * if every cheat had stayed. No try could then have gained anything.
+   * if every cheat had stayed. No try could then have gained anything. A user who is `cutOff` is gone
+   * even if it has not been asked since.
    */
-  #isOutage(roll: RollCall): boolean {
+  #isOutage(roll: RollCall, cutOff: ReadonlySet<number>): boolean {
     const { length } = this.#selected;
-    const gone = this.#selected.filter((user) => roll.exits.get(user)?.kind === "dropped").length;
+    const gone =
+      this.#selected.filter((user) =>
+        roll.exits.has(user) ? roll.exits.get(user)!.kind === "dropped" : cutOff.has(user)
+      ).length;
     return length - gone + Math.max(1, mostCorrupt(length)) < quorumOf(length);
   }
 }

@@ -19,6 +19,7 @@ export async function stepUntil<T>(event: Promise<T>, step: () => unknown): Prom
 interface Interval {
   readonly callback: () => void;
   readonly period: number;
+  readonly isUsers: boolean;
   due: number;
 }
 
@@ -34,7 +35,9 @@ export class StoppedClock implements Disposable {
   constructor() {
     Object.assign(globalThis, {
       setInterval: (callback: () => void, period: number): Interval => {
-        const interval = { callback, period, due: this.#elapsed + period };
+        // All parties share this thread, and only a user's deadlines are set from that module.
+        const isUsers = new Error().stack!.includes("/attend.ts");
+        const interval = { callback, period, isUsers, due: this.#elapsed + period };
         this.#intervals.add(interval);
         return interval;
       },
@@ -45,10 +48,11 @@ export class StoppedClock implements Disposable {
     performance.now = () => now() + this.#elapsed;
   }
 
-  /** Lets one second pass. */
-  step(): void {
+  /** Lets one second pass. A stalled server's timers miss it, as those of a stopped process do. */
+  step({ isServerStalled = false } = {}): void {
     this.#elapsed += STEP_MS;
     for (const interval of this.#intervals) {
+      if (isServerStalled && !interval.isUsers) interval.due += STEP_MS;
       while (this.#intervals.has(interval) && interval.due <= this.#elapsed) {
         interval.due += interval.period;
         interval.callback();

@@ -67,9 +67,14 @@ export class Lines implements Disposable {
     if (userNotices) line?.near.destroy();
   }
 
-  /** For so long, the server neither reads nor writes, as far as any user can tell. */
+  /** For so much longer, the server neither reads nor writes, and its timers stand still. */
   stall(seconds: number): void {
-    if (!this.#stalled) [this.#stalled, this.#stallSeconds] = [[], seconds];
+    this.#stalled ??= [];
+    this.#stallSeconds += seconds;
+  }
+
+  get isStalled(): boolean {
+    return this.#stalled !== undefined;
   }
 
   /**
@@ -83,7 +88,7 @@ export class Lines implements Disposable {
       this.#isQuiet = true;
       await sleep(2);
       if (!this.#isQuiet || this.#lines.values().some((line) => !line)) continue;
-      clock.step();
+      clock.step({ isServerStalled: this.isStalled });
       if (!this.#stalled || --this.#stallSeconds > 0) continue;
       for (const action of this.#stalled) action();
       this.#stalled = undefined;
