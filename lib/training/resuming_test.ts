@@ -9,9 +9,10 @@ import { Hub } from "../network/hub.ts";
 import { writeKeyFiles } from "../network/keys.ts";
 import { MOST_ATTEMPTS } from "../network/server.ts";
 import { StoppedClock } from "../network/testdata/clock.ts";
+import { Lines } from "../network/testdata/lines.ts";
 import { identityOf, rosterWith, samplesOf } from "../network/testing.ts";
 import { decodeFrame } from "../wire/frame.ts";
-import { folder, intercept, SCHEMA, THREE } from "./testing.ts";
+import { folder, intercept, openRun, SCHEMA, THREE } from "./testing.ts";
 
 const FOUR = [...THREE, "dee"];
 
@@ -213,6 +214,31 @@ Deno.test("a flaky user of three is told of its pause, which the run waits out",
   const { summed, log } = await running;
   assert.deepEqual(summed, ["1 ada,bo,cy"]);
   assert.deepEqual(log.match(/(?<=^bo: warning: .*needs it, waits )\d+/gm), ["2", "4"]);
+});
+
+Deno.test("a stall of the server is not held against the one user whose proof it cuts off", async () => {
+  using clock = new StoppedClock();
+  using lines = new Lines();
+  const answered = Promise.withResolvers();
+  let [others, stalls] = [2, 0];
+  using _ = intercept(Hub, "ask", async (ask, name, request) => {
+    if (stalls > 0 || decodeFrame(request).exchange !== "zero respond") {
+      return await ask(name, request);
+    }
+    if (name !== "ada") {
+      return await ask(name, request).finally(() => --others || answered.resolve());
+    }
+    await answered.promise;
+    stalls++;
+    lines.stall(70);
+    return await ask(name, request);
+  });
+  await using run = await openRun();
+  for (const name of THREE) run.join(name, { url: await lines.open(name, run.server.url) });
+  await run.server.gather();
+  await lines.runUntil(clock, run.server.persist());
+  assert.match(run.log(), /tried again/);
+  assert.deepEqual([stalls, run.server.federation.saved.departures], [1, []]);
 });
 
 Deno.test("retries are bounded, and an accepted exposure does not cover a later sum", async () => {
