@@ -6,9 +6,16 @@
 import { type LearnerDescription, learnerOf } from "./built_in.ts";
 import { convergenceOf, MOST_ROUNDS } from "./convergence.ts";
 import type { Dataset, Model } from "./dataset.ts";
-import { type Entrant, type PlainRound, plainRound, type Yardstick, yardstickOf } from "./gain.ts";
-import { withBenchmark } from "./pooling.ts";
-import { defaultRegimen, leastRadiusIn, trainByRegimen } from "./regimen.ts";
+import {
+  type Entrant,
+  joinedByServer,
+  type PlainRound,
+  plainRound,
+  type Yardstick,
+  yardstickOf,
+} from "./gain.ts";
+import { tetheredRadius } from "./radius.ts";
+import { defaultRegimen, trainByRegimen } from "./regimen.ts";
 import { DEFAULT_LEARNING } from "./settings.ts";
 
 /** What is trained: logistic regression, with the same penalty on every feature, by default. */
@@ -39,15 +46,16 @@ export function defaultRound(
       regimen: defaultRegimen(run.users, run.featurePenalties),
     });
   const own = { model: train(benchmark), samples: benchmark.rows.length };
-  const least = leastRadiusIn(run.round);
-  const yardstick = yardstickOf(learnerOf(run), start, benchmark, own.model, least);
+  const learner = learnerOf(run);
+  const radius = tetheredRadius(learner, start, own.model, run.round);
+  const yardstick = yardstickOf(learner, start, benchmark, own.model, radius);
   return {
     train,
     yardstick,
     close(entrants) {
       const plain = plainRound(start, yardstick, entrants);
-      const counts = entrants.map(({ samples, summed = true }) => summed ? samples : 0);
-      return { ...plain, model: withBenchmark(plain.model, counts, own) };
+      const counts = entrants.filter(({ summed = true }) => summed).map(({ samples }) => samples);
+      return { ...plain, model: joinedByServer(start, radius, plain.model, counts, own) };
     },
   };
 }

@@ -8,7 +8,10 @@
  */
 import type { Dataset, Model } from "./dataset.ts";
 import type { Learner } from "./learner.ts";
-import { type Contender, weigh } from "./standing.ts";
+import { withBenchmark } from "./pooling.ts";
+import { radiusOf } from "./radius.ts";
+import { type Contender, sizesOf, weigh } from "./standing.ts";
+import type { Training } from "./training.ts";
 import { addScaled, dot, mapped, norm, sum } from "./vectors.ts";
 
 export { MAX_WEIGHT, weigh } from "./standing.ts";
@@ -18,15 +21,6 @@ export const LEVELS_PER_UNIT = 8;
 export const LOWEST_LEVEL = -LEVELS_PER_UNIT;
 export const HIGHEST_LEVEL = LEVELS_PER_UNIT - 1;
 
-// docs/protocol.md says how the constants below were chosen, and what they trade.
-
-/** The radius, in lengths of the server's own step. */
-const RADIUS_IN_STEPS = 1.5;
-/**
- * Where the benchmark has nothing left to teach, users can still move the model by this share of its
- * length. As they move it away, the server's own step grows, and the radius with it.
- */
-const LEAST_RADIUS = 0.003;
 /** What stands in for the curvature where the Hessian is unknown or too large. */
 const FLAT_CURVATURE = 0.3;
 /** Under encryption the Hessian costs the square of the number of parameters. */
@@ -53,10 +47,8 @@ export function yardstickOf(
   model: Model,
   benchmark: Dataset | undefined,
   trained: Model,
-  leastRadius: number = LEAST_RADIUS * Math.max(1, norm(model)),
+  radius: number = radiusOf(model, trained),
 ): Yardstick {
-  const step = addScaled(trained, -1, model);
-  const radius = Math.max(RADIUS_IN_STEPS * norm(step), leastRadius);
   if (benchmark && learner.curvature && model.length <= MAX_HESSIAN_PARAMETERS) {
     const { gradient, hessian } = learner.curvature(model, benchmark);
     const steepness = norm(gradient);
@@ -65,6 +57,7 @@ export function yardstickOf(
       return { radius, slope: gradient.map((entry) => -entry / steepness), bend };
     }
   }
+  const step = addScaled(trained, -1, model);
   const length = norm(step) || 1;
   return { radius, slope: mapped(step, (entry) => entry / length), bend: FLAT_CURVATURE };
 }
@@ -100,6 +93,22 @@ export function moveBy(
     (model, update, i) => addScaled(model, radius * weights[i] / total, update),
     start,
   );
+}
+
+/**
+ * The end of a tethered round: the server's `own` training joins the users' mean. It is clipped as
+ * theirs were, or a small radius would leave the model to the benchmark; and their counts are cut as
+ * for their weights, or one inflated count would shut the benchmark out.
+ */
+export function joinedByServer(
+  start: Model,
+  radius: number,
+  ofUsers: Model,
+  userSamples: readonly number[],
+  own: Training,
+): Model {
+  const model = addScaled(start, radius, unitUpdate(start, own.model, radius));
+  return withBenchmark(ofUsers, sizesOf(userSamples), { ...own, model });
 }
 
 /** A user who is weighed in a plain round. */

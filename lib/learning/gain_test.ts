@@ -3,7 +3,15 @@ import * as fc from "fast-check";
 import { applyScaling, fitScaling } from "../data/scaling.ts";
 import { syntheticCredit } from "../data/synthetic.ts";
 import { seededRandom } from "../math/random.ts";
-import { levelOf, moveBy, plainRound, scoreOf, unitUpdate, yardstickOf } from "./gain.ts";
+import {
+  joinedByServer,
+  levelOf,
+  moveBy,
+  plainRound,
+  scoreOf,
+  unitUpdate,
+  yardstickOf,
+} from "./gain.ts";
 import { LOGISTIC } from "./logistic.ts";
 import { evaluate } from "./metrics.ts";
 import { weigh } from "./standing.ts";
@@ -105,6 +113,21 @@ Deno.test("only a level above both 0 and the median doubles a weight, and for th
   assert.deepEqual(weightsOf(even([1, -1, -1])), [16, 8, 8]);
   assert.deepEqual(weightsOf(even([7, 3, 3])), [16, 8, 8]);
   assert.deepEqual(weigh(even([7, 3, 3])).map(({ standing }) => standing), [0, 0, 0]);
+});
+
+Deno.test("boosted users share two full weights, or a tenth of all", () => {
+  const boosted = (count, users) =>
+    weightsOf(even(Array.from({ length: users }, (_, i) => Number(i < count))))[0];
+  assert.deepEqual([1, 2, 4, 8].map((count) => boosted(count, 20)), [16, 16, 12, 10]);
+  assert.deepEqual([4, 8, 16].map((count) => boosted(count, 40)), [16, 12, 10]);
+});
+
+Deno.test("the server's step is clipped like a user's, and no inflated count shuts it out", () => {
+  // Its step of (0, 8) is cut to (0, 2). It has 100 rows of 500, as the last count is cut to 200.
+  const own = { model: [1, 9], samples: 100 };
+  for (const count of [200, 1e9]) {
+    assert.deepEqual(joinedByServer([1, 1], 2, [6, 1], [100, 100, count], own), [5, 1.4]);
+  }
 });
 
 Deno.test("a claim of more than twice the median samples earns nothing more", () => {

@@ -48,8 +48,6 @@ export const MAX_PENALTY = 1e6;
 
 /** The tether is long at first, to cover the distance, and then short, so that no party drifts. */
 const TETHER = { first: 200, fade: 0.8, last: 0.3 };
-/** The least radius, in roots of the tether. A step on a few hundred rows is about twice as long. */
-const LEAST_RADIUS = 0.05;
 /** The most passes over its rows that a party makes in a round. */
 export const PASSES = 20;
 
@@ -61,11 +59,6 @@ export function defaultRegimen(users: number, featurePenalties?: readonly number
 /** τ. A move of length d costs a party d²/2τ, so it goes about as far as rate × steps = τ would. */
 export function tetherIn(round: number): number {
   return Math.max(TETHER.last, TETHER.first * TETHER.fade ** (round - 1));
-}
-
-/** What a tethered round's radius is at least, however well the model fits the benchmark. */
-export function leastRadiusIn(round: number): number {
-  return LEAST_RADIUS * Math.sqrt(tetherIn(round));
 }
 
 /** Weights by which each class of `benchmark` counts alike. They have two digits: users are told them. */

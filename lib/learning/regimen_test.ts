@@ -5,6 +5,7 @@ import { seededRandom } from "../math/random.ts";
 import { evaluateClasses } from "./assessment.ts";
 import { builtInLearner } from "./built_in.ts";
 import { convergenceOf } from "./convergence.ts";
+import { subset } from "./dataset.ts";
 import { defaultRun } from "./default_round.ts";
 import { evaluate } from "./metrics.ts";
 import { minimise } from "./minimise.ts";
@@ -81,6 +82,24 @@ Deno.test("a class of 1% gets the pooled fit's ranking and its rate", () => {
   assert.ok(evaluate(ours, test).auc > evaluate(theirs, test).auc - 0.01);
   const risk = mean(all.rows.map((row) => builtInLearner(LOGISTIC).predict(ours, row)[1]));
   assert.ok(Math.abs(risk / mean(all.labels) - 1) < 0.25, `${risk} for ${mean(all.labels)}`);
+});
+
+Deno.test("a rare class that one user of 20 holds most of is learnt as if it were pooled", () => {
+  const draw = source("hoard", 8, byLogit(-4.3, [0.6, -0.5, 0.4]));
+  const [test, benchmark, all] = [20000, 500, 6000].map((count) => draw(count));
+  const positives = [...all.labels.keys()].filter((i) => all.labels[i]);
+  const hoard = new Set(positives.slice(0, 0.8 * positives.length));
+  const order = [...hoard, ...all.labels.keys().filter((i) => !hoard.has(i))];
+  const users = Array.from(
+    { length: 20 },
+    (_, i) => subset(all, order.slice(300 * i, 300 * (i + 1))),
+  );
+  const [ours, theirs] = [
+    federate(LOGISTIC, benchmark, users),
+    newton(LOGISTIC, pool([benchmark, all])),
+  ]
+    .map((model) => evaluate(model, test).loss);
+  assert.ok(ours < theirs + 0.004, `${ours} against ${theirs}`);
 });
 
 Deno.test("more columns than the benchmark has positives end near the pooled fit", () => {

@@ -18,8 +18,10 @@ const MEMORY = 0.7;
 const COST = 0.35;
 /** How far a standing may fall before the weight does. Honest users' scores scatter. */
 const GRACE = 0.5;
-/** What a weight is multiplied by, for this round alone, if the update helps more than most. */
-const BOOST = 2;
+/** The weight of a user of full size in good standing. A boost may double it for one round. */
+const FULL_WEIGHT = MAX_WEIGHT / 2;
+/** How many full weights the boosted users share: so many, or this share of all if that is more. */
+const BOOSTS = { least: 2, share: 0.1 };
 /** No user counts for more samples than this many times the median. */
 const SIZE_CAP = 2;
 
@@ -30,6 +32,12 @@ export interface Contender {
   readonly samples: number;
   /** From earlier rounds; 0 for a newcomer. An old checkpoint may hold more, which counts as 0. */
   readonly standing: number;
+}
+
+/** What users' stated numbers of samples count for. */
+export function sizesOf(samples: readonly number[]): number[] {
+  const cap = SIZE_CAP * median(samples);
+  return samples.map((count) => Math.min(count, cap));
 }
 
 /**
@@ -43,13 +51,15 @@ export function weigh(contenders: readonly Contender[]): { weight: number; stand
   const middle = median(merits);
   // An update of zero has level 0, and earns no boost however badly the others score.
   const par = Math.max(0, median(contenders.map(({ level }) => level)));
-  const cap = SIZE_CAP * median(contenders.map(({ samples }) => samples));
-  const sizes = contenders.map(({ samples }) => Math.min(samples, cap));
+  // The boost is for the few who have what the others lack. A crowd that aims at it has to share.
+  const boosts = Math.max(BOOSTS.least, BOOSTS.share * contenders.length);
+  const boost = Math.min(1, boosts / contenders.filter(({ level }) => level > par).length);
+  const sizes = sizesOf(contenders.map(({ samples }) => samples));
   const largest = Math.max(...sizes);
   return contenders.map(({ level }, i) => {
     const standing = Math.min(0, merits[i] - middle);
     const trust = Math.min(1, Math.exp(standing + GRACE));
-    const full = level > par ? MAX_WEIGHT : MAX_WEIGHT / BOOST;
+    const full = FULL_WEIGHT * (level > par ? 1 + boost : 1);
     return { weight: Math.max(1, Math.round(full * trust * sizes[i] / largest)), standing };
   });
 }

@@ -5,7 +5,6 @@
  */
 import { abort } from "../errors.ts";
 import type { Model } from "../learning/dataset.ts";
-import { withBenchmark } from "../learning/pooling.ts";
 import { regimenAt } from "../learning/training.ts";
 import { inFixedRange } from "../math/fixed_point.ts";
 import { sum } from "../math/integers.ts";
@@ -13,6 +12,7 @@ import { recoverSum } from "../secagg/recovery.ts";
 import type { Directing, RollCall } from "../wire/roll_call.ts";
 import { auditAggregate } from "./audit.ts";
 import { OUT_OF_RANGE } from "./collectors/collector.ts";
+import { weightingOf } from "./measures.ts";
 import type { AfterPoKM } from "./pok_m.ts";
 
 export interface AfterWAgg extends AfterPoKM {
@@ -39,8 +39,9 @@ export function* wAgg(roll: RollCall, state: AfterPoKM): Directing<AfterWAgg> {
 
 /** In a tethered round the benchmark's rows count too, if the weighting had the server train on them. */
 function pooled(state: AfterPoKM, aggregate: Model): Model {
-  const { regimen, pace, site, model, registrations, maskedModels } = state;
+  const { regimen, pace, site, model, registrations, maskedModels, terms, topic } = state;
   const own = regimenAt(regimen, pace?.noise)?.tethered && site.trainedFrom(model);
   const counts = Array.from(maskedModels.keys(), (user) => registrations.get(user)!.samples);
-  return own ? withBenchmark(aggregate, counts, own) : aggregate;
+  const { pool } = weightingOf(terms.settings);
+  return own && pool ? pool(aggregate, counts, own, topic) : aggregate;
 }

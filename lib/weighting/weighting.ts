@@ -211,6 +211,8 @@ export interface Weighting<Prepared = unknown, Verdict = unknown> {
 
   /** WAgg: the new global model from Σ ω·M and Σ ω. */
   decode(weighted: readonly bigint[], totalOmega: bigint, topic: Topic): Model;
+  /** In a tethered round: how the server's `own` training joins that model, given the users' counts. */
+  pool?(ofUsers: Model, counts: readonly number[], own: Training, topic: Topic): Model;
   /** null where an aggregate cannot show that an upload was invented. */
   readonly audit: Audit<Verdict> | null;
 

@@ -7,6 +7,7 @@
 import { demand, InputError, Refusal } from "../../errors.ts";
 import type { Dataset, Model } from "../../learning/dataset.ts";
 import {
+  joinedByServer,
   levelOf,
   MAX_WEIGHT,
   plainRound,
@@ -17,9 +18,8 @@ import {
 } from "../../learning/gain.ts";
 import type { Learner } from "../../learning/learner.ts";
 import { MAX_PARAMETERS } from "../../learning/limits.ts";
-import { withBenchmark } from "../../learning/pooling.ts";
+import { tetheredRadius } from "../../learning/radius.ts";
 import { weightedAverage } from "../../learning/reference.ts";
-import { leastRadiusIn } from "../../learning/regimen.ts";
 import { isSingle, mapped, norm } from "../../learning/vectors.ts";
 import { inFixedRange, ratio } from "../../math/fixed_point.ts";
 import { carryBits } from "../../math/integers.ts";
@@ -68,18 +68,18 @@ export interface Level {
 function yardstickIn(
   { round, regimen, noise }: Circumstances,
   learner: Learner,
+  isSketched: boolean,
   [model, trained]: readonly [Model, Model],
   benchmark: Dataset | undefined,
 ): Yardstick {
-  // A learner's curvature knows no class weights, and the server's own step does.
-  const rows = regimen?.classWeights ? undefined : benchmark;
-  const least = regimen?.tethered ? leastRadiusIn(round) : undefined;
-  return widened(yardstickOf(learner, model, rows, trained, least), noise);
+  // A learner's curvature knows no class weights, and the server's own step does. A sketch keeps
+  // lengths and angles, but has no Hessian.
+  const rows = regimen?.classWeights || isSketched ? undefined : benchmark;
+  const radius = regimen?.tethered ? tetheredRadius(learner, model, trained, round) : undefined;
+  return widened(yardstickOf(learner, model, rows, trained, radius), noise);
 }
 
-export function byGain(given: Learner, isSketched = false): Weighting<ScaledYardstick, Level> {
-  // A sketch keeps lengths and angles, but has no Hessian.
-  const learner = isSketched ? { ...given, curvature: undefined } : given;
+export function byGain(learner: Learner, isSketched = false): Weighting<ScaledYardstick, Level> {
   return {
     weightBits: carryBits(MAX_WEIGHT),
     maxParameters: MAX_PARAMETERS,
@@ -89,7 +89,13 @@ export function byGain(given: Learner, isSketched = false): Weighting<ScaledYard
     announces: 2,
     *open({ benchmark, model, train, ...circumstances }) {
       const trained = (yield* train()).model;
-      const yardstick = yardstickIn(circumstances, learner, [model, trained], benchmark);
+      const yardstick = yardstickIn(
+        circumstances,
+        learner,
+        isSketched,
+        [model, trained],
+        benchmark,
+      );
       if (!Number.isFinite(yardstick.radius)) {
         throw new InputError("training on the benchmark diverges: use a lower learning rate");
       }
@@ -130,6 +136,8 @@ export function byGain(given: Learner, isSketched = false): Weighting<ScaledYard
       const { radius } = readTopic(topic);
       return topic.model.map((x, j) => x + radius * ratio(weighted[j], totalOmega * UPDATE_ONE));
     },
+    pool: (ofUsers, counts, own, topic) =>
+      joinedByServer(topic.model, readTopic(topic).radius, ofUsers, counts, own),
     audit: null,
     sketching: {
       update: updateOf,
@@ -147,7 +155,7 @@ export function byGain(given: Learner, isSketched = false): Weighting<ScaledYard
     show: ({ verdict: { level }, standing }) => ({ entropy: null, level, standing }),
     describe: ({ level }, omega) =>
       `level ${level}, weight ${omega} on a scale of 1 to ${MAX_WEIGHT}`,
-    errorsOf: (replay) => errorsOf(learner, replay),
+    errorsOf: (replay) => errorsOf(learner, isSketched, replay),
   };
 }
 
@@ -172,10 +180,12 @@ function ditherOf(
 /** A score on a boundary may fall either way, so the weights go on from the levels revealed. */
 function errorsOf(
   learner: Learner,
+  isSketched: boolean,
   { server, globalModel, users, weightsKept, sketched, model, ...circumstances }: Replay,
 ): Record<string, number> {
   const own = server.training();
-  const yardstick = yardstickIn(circumstances, learner, [globalModel, own.model], server.data);
+  const ends = [globalModel, own.model] as const;
+  const yardstick = yardstickIn(circumstances, learner, isSketched, ends, server.data);
   const entrants = users.map(({ training, level, standing = 0, weight, summed }) => {
     const { model: trained, samples } = training();
     return {
@@ -203,9 +213,9 @@ function errorsOf(
     return Math.max(0, lowest - plain.levels[i], plain.levels[i] - highest);
   });
   const dither = weightedAverage(dithers.map(({ entries }) => entries), plain.weights);
-  const counts = entrants.map(({ samples, summed }) => summed ? samples : 0);
+  const counts = entrants.filter(({ summed }) => summed).map(({ samples }) => samples);
   const expected = circumstances.regimen?.tethered
-    ? withBenchmark(plain.model, counts, own)
+    ? joinedByServer(globalModel, yardstick.radius, plain.model, counts, own)
     : plain.model;
   const rounding = sketched && isSingle(globalModel) ? 2 ** -24 : 0;
   const modelErrors = expected.map((value, j) =>

@@ -1,0 +1,53 @@
+/**
+ * The radius C, to which `gain` clips every update of a round. It follows from the round's number,
+ * the global model and the server's own step, so a restarted server finds the same.
+ *
+ * @module
+ */
+import type { Model } from "./dataset.ts";
+import type { Learner } from "./learner.ts";
+import { tetherIn } from "./regimen.ts";
+import { addScaled, dot, norm } from "./vectors.ts";
+
+// docs/protocol.md says how the constants below were chosen, and what they trade.
+
+/** The radius, in lengths of the server's own step. */
+export const RADIUS_IN_STEPS = 1.5;
+/**
+ * Where the benchmark has nothing left to teach, users can still move the model by this share of its
+ * length. As they move it away, the server's own step grows, and the radius with it.
+ */
+const LEAST_SHARE = 0.003;
+/** A network's least radius, in roots of the tether. A step on a few hundred rows is twice that. */
+const LEAST_IN_ROOTS = 0.05;
+/** A linear model may move by this share of its length, and by half as much on this tether. */
+const ALLOWANCE = { share: 0.12, halvedAt: 3 };
+/**
+ * Or by what the server's own step adds to its length, or takes from it. On a long tether parties
+ * overshoot towards their own fits, so there that counts only for this much over the tether's root.
+ */
+const GROWTH = 3.5;
+
+/** For any training but a tether's. `trained` is what the server made of `model`. */
+export function radiusOf(model: Model, trained: Model): number {
+  const step = addScaled(trained, -1, model);
+  return Math.max(RADIUS_IN_STEPS * norm(step), LEAST_SHARE * Math.max(1, norm(model)));
+}
+
+/**
+ * A linear model soon comes near its fit. From then on the server's step is the benchmark's noise,
+ * which is longer the fewer rows it has, and a radius to match is spent by bad users alone. But noise
+ * points every way, so little of it lies along the model: that part tells how far there is to go.
+ */
+export function tetheredRadius(
+  { curvature: isLinear }: Learner,
+  model: Model,
+  trained: Model,
+  round: number,
+): number {
+  const [step, tether, length] = [addScaled(trained, -1, model), tetherIn(round), norm(model)];
+  if (!isLinear) return Math.max(RADIUS_IN_STEPS * norm(step), LEAST_IN_ROOTS * Math.sqrt(tether));
+  const along = length > 0 ? Math.abs(dot(step, model)) / length : norm(step);
+  const share = ALLOWANCE.share * tether / (tether + ALLOWANCE.halvedAt);
+  return Math.max(share * Math.max(1, length), along * Math.min(1, GROWTH / Math.sqrt(tether)));
+}
