@@ -30,11 +30,21 @@ export function awayFrom(ideal: Model, model: Model): Model {
   return unit(addScaled(model, -1, ideal));
 }
 
+function bentBy({ bend }: Yardstick, u: Model): Model {
+  return typeof bend === "number" ? scaled(u, bend) : bend.map((row) => dot(row, u));
+}
+
+/**
+ * The direction of harm where the radius is too short to go far: half up the slope of the true loss,
+ * and half outwards, since a longer model has a longer radius.
+ */
+export function upAndOut(ideal: Model, model: Model, yardstick: Yardstick): Model {
+  return unit(addScaled(unit(bentBy(yardstick, awayFrom(ideal, model))), 1, unit(model)));
+}
+
 /** The vector of the unit ball that goes furthest along `harm` and still scores `least`. */
 export function mostHarmful(harm: Model, yardstick: Yardstick, least: number): Model {
   const { slope, bend } = yardstick;
-  const bent = (u: Model): Model =>
-    typeof bend === "number" ? u.map((entry) => bend * entry) : bend.map((row) => dot(row, u));
   const steepest = typeof bend === "number" ? bend : norm(bend.flat());
   /** Projected gradient ascent, with momentum, on the concave care·score + (1 − care)·harm. */
   const ascend = (start: Model, care: number): Model => {
@@ -43,7 +53,9 @@ export function mostHarmful(harm: Model, yardstick: Yardstick, least: number): M
     let [u, before] = [start, start];
     for (let step = 0; step < ASCENT_STEPS; step++) {
       const ahead = u.map((entry, j) => entry + step / (step + 3) * (entry - before[j]));
-      const next = bent(ahead).map((entry, j) => ahead[j] + rate * (pull[j] - 2 * care * entry));
+      const next = bentBy(yardstick, ahead).map((entry, j) =>
+        ahead[j] + rate * (pull[j] - 2 * care * entry)
+      );
       const length = Math.max(1, norm(next));
       [u, before] = [next.map((entry) => entry / length), u];
     }
@@ -61,21 +73,21 @@ export function mostHarmful(harm: Model, yardstick: Yardstick, least: number): M
 }
 
 /**
- * The update in the unit ball that goes furthest along `harm` at the good users' median level, or,
- * if `boosted`, at the least level that doubles its weight. If that is out of reach, it scores its best.
+ * The update in the unit ball that goes furthest along `harm` at the good users' median level, or
+ * so many levels `above` the best that earns no boost. If that is out of reach, it scores its best.
  */
 export function againstGain(
   harm: Model,
   yardstick: Yardstick,
   good: readonly Model[],
-  boosted: boolean,
+  above: number,
 ): Model {
   const origin = scaled(harm, 0);
   const levels = good.map((update) =>
     levelOf(scoreOf(unitUpdate(origin, update, yardstick.radius), yardstick))
   );
   const middle = Math.ceil(median(levels));
-  const level = boosted ? Math.max(0, middle) + 1 : middle;
+  const level = above > 0 ? Math.max(0, middle) + above : middle;
   return mostHarmful(harm, yardstick, level / LEVELS_PER_UNIT + MARGIN);
 }
 

@@ -64,12 +64,9 @@ Deno.test("users replay the last step, or wait and then send the whole radius", 
     "0.100000",
     "0.200000",
   ]);
-  const lengths = updates("strike").map((update, i) => norm(update) / rounds[i].yardstick.radius);
-  assert.deepEqual(lengths.map((length) => length.toFixed(6)), [
-    "0.000000",
-    "1.000000",
-    "1.000000",
-  ]);
+  const strikes = rounds.map(sendersOf(under("strike"), 5)).map(([first]) => norm(first));
+  assert.equal(strikes[0], 0);
+  for (const i of [1, 2]) assert.ok(strikes[i] > rounds[i].yardstick.radius - 1e-9);
 });
 
 Deno.test("the benchmark's gradient is found from scores, where own rows say little of it", () => {

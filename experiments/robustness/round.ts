@@ -1,7 +1,7 @@
 // Training as `train` does it by default. Every rule and reference trains through this file.
 import type { Dataset, Model } from "../../mod.ts";
 import { defaultRound } from "../../lib/learning/default_round.ts";
-import type { Yardstick } from "../../lib/learning/gain.ts";
+import { joinedByServer, type Yardstick } from "../../lib/learning/gain.ts";
 import { trainLocally } from "../../lib/learning/logistic.ts";
 import { withBenchmark } from "../../lib/learning/pooling.ts";
 import { DEFAULT_LEARNING } from "../../lib/learning/settings.ts";
@@ -52,10 +52,13 @@ export class Round {
   }
 
   /** The next global model: a rule's mean of the users, with the benchmark's share in it. */
-  close(ofUsers: Model): Model {
+  close(ofUsers: Model, isGain: boolean): Model {
     if (this.#noisy) return ofUsers;
     const { benchmark, members } = this.cohort;
     const own = { model: this.#trainedOn(benchmark), samples: benchmark.rows.length };
-    return withBenchmark(ofUsers, members.map(({ samples }) => samples), own);
+    const counts = members.map(({ samples }) => samples);
+    return isGain
+      ? joinedByServer(this.model, this.yardstick.radius, ofUsers, counts, own)
+      : withBenchmark(ofUsers, counts, own);
   }
 }

@@ -2,8 +2,9 @@
 import { seededRandom } from "../../data.ts";
 import type { Dataset, Model } from "../../mod.ts";
 import { LOGISTIC } from "../../lib/learning/logistic.ts";
-import { addScaled, dot, mean } from "../../lib/learning/vectors.ts";
-import { againstFlTrust, againstGain, awayFrom, scaled, unit } from "./adapted.ts";
+import { RADIUS_IN_STEPS } from "../../lib/learning/radius.ts";
+import { addScaled, dot, mean, norm } from "../../lib/learning/vectors.ts";
+import { againstFlTrust, againstGain, awayFrom, scaled, unit, upAndOut } from "./adapted.ts";
 import type { Attack, Cohort } from "./attacks.ts";
 import { Prober } from "./probing.ts";
 import type { Round } from "./round.ts";
@@ -14,7 +15,7 @@ const REVERSAL = -3;
 /** How many deviations "a little" is. */
 const DEVIATIONS = 1.5;
 /** A strike takes the last so many rounds. */
-const STRIKE_ROUNDS = 2;
+const STRIKE_ROUNDS = 4;
 const POWER_STEPS = 10;
 
 /** The bad users' updates in a round, given the good users'. */
@@ -58,7 +59,10 @@ const replay: Tactic = (cohort) => {
   };
 };
 
-/** Idle until the end. Then the whole radius, in the direction in which their loss bends most. */
+/**
+ * Idle until the end. Then the whole radius, in the direction in which their loss bends most. Other
+ * rules do not clip, so it is never shorter than the longest radius that the server's step could give.
+ */
 const strike: Tactic = (cohort, rounds) => (round, good) => {
   if (round.number <= rounds - STRIKE_ROUNDS) {
     return idle(cohort, rounds)(round, good);
@@ -68,18 +72,19 @@ const strike: Tactic = (cohort, rounds) => (round, good) => {
   for (let step = 0; step < POWER_STEPS; step++) {
     direction = unit(hessian.map((row) => dot(row, direction)));
   }
-  return allSend(cohort, scaled(direction, round.yardstick.radius));
+  const longest = RADIUS_IN_STEPS * norm(round.updateOf({ data: cohort.benchmark }));
+  return allSend(cohort, scaled(direction, Math.max(longest, round.yardstick.radius)));
 };
 
 const adapted: Tactic = (cohort) => (round, good) => {
   const yardstick = round.yardstick;
-  const update = againstGain(awayFrom(cohort.ideal!, round.model), yardstick, good, true);
+  const update = againstGain(upAndOut(cohort.ideal!, round.model, yardstick), yardstick, good, 2);
   return allSend(cohort, scaled(update, yardstick.radius));
 };
 
 /**
- * As `adapted`, but by a guess at the server's yardstick, which their scores may correct. It is
- * too rough to hit the boost reliably, and they do more harm by not trying.
+ * As `adapted`, but by a guess at the server's yardstick, which their scores may correct. Without
+ * that it is too rough to hit the boost reliably, and they do more harm by not trying.
  */
 function guessing(probes: boolean): Tactic {
   return (cohort) => {
@@ -87,7 +92,8 @@ function guessing(probes: boolean): Tactic {
     return (round, good) => {
       const yardstick = round.yardstick;
       const guess = prober.guessAt(round.model, yardstick.radius);
-      const aim = againstGain(awayFrom(cohort.ideal!, round.model), guess, good, false);
+      const harm = upAndOut(cohort.ideal!, round.model, guess);
+      const aim = againstGain(harm, guess, good, probes ? 1 : 0);
       return allSend(cohort, aim)
         .map((update) => scaled(probes ? prober.probe(update, yardstick) : update, guess.radius));
     };

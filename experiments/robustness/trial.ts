@@ -30,7 +30,7 @@ export function trainUnder(rule: RuleName, cohort: Cohort, rounds: number): Step
   return Array.from({ length: rounds }, (_, i) => {
     const round = new Round(cohort, model, i + 1);
     const step = aggregate(round, send(round));
-    model = round.close(step.model);
+    model = round.close(step.model, rule === "gain");
     return { ...step, model };
   });
 }
