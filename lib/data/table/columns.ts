@@ -1,8 +1,7 @@
-import { MAX_CLASSES } from "../../learning/limits.ts";
 import { isNumber, presentValues, tally } from "./cells.ts";
 import { type Grid, reportCell } from "./grid.ts";
-import { columnTitle, firstFew, flagWith, hint, notice, quote, remedies } from "./messages.ts";
-import { columnsNamed, isIdName, isLabelName, nameKey } from "./names.ts";
+import { columnTitle, firstFew, flagWith, hint, notice, quote } from "./messages.ts";
+import { columnsNamed, isIdName, isLabelName } from "./names.ts";
 import type { Cell, Column, TableOptions } from "./types.ts";
 
 /** The part that each column plays. Those in none of these were ignored on request. */
@@ -14,6 +13,9 @@ export interface Roles {
   /** Columns that the other files do not have. */
   readonly extras: readonly Column[];
 }
+
+/** A column with more values than this holds no classes, unless someone says so. */
+const MOST_CODES = 50;
 
 function listNames(columns: readonly Column[]): string {
   return firstFew(columns.filter(({ name }) => name !== "").map(({ name }) => quote(name)));
@@ -60,48 +62,19 @@ function sortRemaining(
   return { ids, rest };
 }
 
-/** How many values a column has, if they recur and are few enough to be classes; otherwise 0. */
+/** How many values a column has, if they recur as codes do; otherwise 0. */
 function codesIn(grid: Grid, column: Column): number {
   const spellings = new Set<Cell>();
   // A true ID is given up on early: a million of them take seconds to compare.
-  grid.each(column, (cell) => spellings.size <= 2 * MAX_CLASSES && spellings.add(cell));
+  grid.each(column, (cell) => spellings.size <= 2 * MOST_CODES && spellings.add(cell));
   const { length } = presentValues(tally([...spellings]).values);
-  return length <= Math.min(MAX_CLASSES, grid.rowNumbers.length / 2) ? length : 0;
+  return length <= Math.min(MOST_CODES, grid.rowNumbers.length / 2) ? length : 0;
 }
 
 /** Takes the last column, unless it is one like `site_id` after a column that is named as a label. */
 function takeLabel(columns: Column[]): Column | undefined {
   const at = columns.findLastIndex(({ name }) => !isIdName(name) || isLabelName(name));
   return at >= 0 && isLabelName(columns[at].name) ? columns.splice(at, 1)[0] : columns.pop();
-}
-
-/**
- * A column at the end with a name like `species_id` or `site_id`, whose values recur, may be the label
- * or say where a row is from. Unless another column's name settles that, a wrong guess would train
- * without a fault.
- */
-function refuseDoubtfulLabel(
-  grid: Grid,
-  { features, label, ids }: Roles,
-  options: TableOptions,
-): void {
-  if (label === undefined) return;
-  const others = [...features, ...ids];
-  const isCoordinate = nameKey(label.name) === "y" &&
-    others.some(({ name }) => nameKey(name) === "x");
-  if (isLabelName(label.name) && !isCoordinate) return;
-  // One with two values is not among the IDs, and so was taken as the label.
-  const [coded, plain] = isIdName(label.name) ? [label, features.at(-1)!] : [
-    others.find((id) => id.index > label.index && id.name !== "" && codesIn(grid, id) > 1),
-    label,
-  ];
-  if (coded === undefined) return;
-  const flags = [coded, plain].map(({ name }) => flagWith("--label", name));
-  grid.problems.stop(
-    `${grid.source}: the label may be ${quote(coded.name)}, although it is named like an ID, or ` +
-      `${quote(plain.name)}; ` +
-      remedies(options, 'name one of them "label"', ...flags),
-  );
 }
 
 /** Every column is a feature but the label, IDs and those ignored. */
@@ -131,9 +104,7 @@ export function discoverRoles(grid: Grid, options: TableOptions): Roles {
         hint(options, "; if the cells were not told apart, pass --separator"),
     );
   }
-  const roles = { features, label, ids, extras: [] };
-  if (options.label === undefined) refuseDoubtfulLabel(grid, roles, options);
-  return roles;
+  return { features, label, ids, extras: [] };
 }
 
 function hasTwoValues(grid: Grid, column: Column): boolean {
@@ -143,7 +114,7 @@ function hasTwoValues(grid: Grid, column: Column): boolean {
 /** Says that the last column was taken as the label, and names any column that is likelier. */
 export function announceLabel(
   grid: Grid,
-  { features, label }: Roles,
+  { features, label, ids }: Roles,
   options: TableOptions,
 ): void {
   if (options.label !== undefined || label === undefined) return;
@@ -155,8 +126,10 @@ export function announceLabel(
   const isRemark = values.length < 2 ||
     (values.length > grid.rowNumbers.length / 2 && !values.some(({ text }) => isNumber(text)));
   const placed = values.length === 2 ? [] : [...isRemark ? features.slice(-1) : [], features[0]];
+  // The file's very last column may have been left out for its name, such as `species_id`.
+  const passedOver = ids.findLast((id) => id.index > label.index && codesIn(grid, id) > 1);
   const likelier = [...namedSo, ...placed].find((column) => hasTwoValues(grid, column)) ??
-    (isNamedSo ? undefined : namedSo[0]);
+    (isNamedSo ? undefined : namedSo[0] ?? passedOver);
   const advice = likelier === undefined
     ? hint(options, " (see --label)")
     : `, but ${quote(likelier.name)} looks likelier` +

@@ -3,7 +3,13 @@
 
 import assert from "node:assert/strict";
 import * as fc from "fast-check";
-import { openApart, readCodedTable, readMatchingTable, readUnlabelledTable } from "./mod.ts";
+import {
+  fitSchema,
+  openApart,
+  readCodedTable,
+  readMatchingTable,
+  readUnlabelledTable,
+} from "./mod.ts";
 import { benchmarkOf, fileOf } from "./testing.ts";
 
 const quoted = (cell) => `"${cell}"`;
@@ -216,25 +222,17 @@ Deno.test("a file is told of categories that the benchmark lacks, and of an empt
   assert.equal((await asUser(withFeature(["", "oak"]), schema)).apartNotices, "");
 });
 
-Deno.test("a column of codes is no ID, and where it may be the label, that is not guessed", async () => {
-  const roles = async (header, last, options) => {
-    const lines = Array.from({ length: 240 }, (_, i) => `${i * i},${i % 2},${last(i)}`);
-    const table = await readCodedTable(fileOf(header, ...lines), { task: "inferred", ...options });
-    return [table.columns.map(({ name }) => name).join(), table.label];
+Deno.test("a column of codes is no ID, whatever its name", async () => {
+  const roles = async (header, last) => {
+    const notices = [];
+    const lines = Array.from({ length: 12 }, (_, i) => `${i * i},${i % 2},${last(i)}`);
+    const options = { task: "inferred", onNotice: (text) => notices.push(text) };
+    const { schema } = fitSchema(await readCodedTable(fileOf(header, ...lines), options));
+    return [schema.features.join(), schema.label, notices.join().includes("looks likelier")];
   };
-  assert.deepEqual(await roles("a,b,outcome_id", (i) => i % 4 >> 1), ["a,b", "outcome_id"]);
-  assert.deepEqual(await roles("a,b,class_id", (i) => i % 3), ["a,b", "class_id"]);
-  assert.deepEqual(await roles("a,y,site_id", (i) => i % 4 >> 1), ["a,site_id", "y"]);
-  assert.deepEqual(await roles("a,y,site_id", (i) => i % 3), ["a", "y"]);
-  assert.deepEqual(await roles("a,b,patient_id", (i) => i), ["a", "b"]);
-  for (const header of ["a,b,species_id", "x,y,species_id"]) {
-    const [first, second] = header.split(",");
-    for (const classes of [2, 3, 60]) {
-      const read = (options) => roles(header, (i) => (i >> 1) % classes, options);
-      await assert.rejects(read(), new RegExp(`--label species_id or --label ${second}$`));
-      const named = await read({ label: "species_id", task: "multiclass" });
-      assert.deepEqual(named, [`${first},${second}`, "species_id"]);
-      assert.deepEqual(await read({ ignore: ["species_id"] }), [first, second]);
-    }
-  }
+  assert.deepEqual(await roles("a,b,status_id", (i) => i % 4 >> 1), ["a,b", "status_id", false]);
+  assert.deepEqual(await roles("a,b,class_id", (i) => i % 3), ["a,b", "class_id", false]);
+  assert.deepEqual(await roles("a,y,site_id", (i) => i % 4 >> 1), ["a,site_id", "y", false]);
+  assert.deepEqual(await roles("a,b,species_id", (i) => i % 3), ["a", "b", true]);
+  assert.deepEqual(await roles("a,b,patient_id", (i) => i), ["a", "b", false]);
 });
