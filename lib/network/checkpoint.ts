@@ -55,11 +55,13 @@ export interface Heading {
 }
 
 /**
- * What outlives a server. It holds no key and no ciphertext: users run Setup again. It is private all
+ * What outlives a server. It holds no secret key and no ciphertext: users run Setup again. It is private all
  * the same: the server's own trained model gives away the direction in which updates are scored.
  */
 export interface Checkpoint extends Memory, Omit<Heading, "ties"> {
   readonly rounds: readonly SavedRound[];
+  /** Each member's public signing key, in hexadecimal. */
+  readonly keys?: readonly (readonly [name: string, key: string])[];
 }
 
 const byName = <T>(
@@ -76,6 +78,7 @@ const StepCost = v.object(v.entriesFromList(
 const Content = v.object({
   ties: v.object({ settings: v.string(), roster: v.string(), benchmark: v.string() }),
   members: v.exactOptional(v.array(v.string())),
+  keys: byName(v.string()),
   planned: v.exactOptional(count),
   banned: v.array(v.string()),
   exposed: v.optional(v.array(v.string())),

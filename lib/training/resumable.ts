@@ -58,15 +58,21 @@ function remedies(server: RemoteServer, { roster, minUsers }: ResumableOptions):
 
 /** Resolves once every round is done. After an abort, the same options resume from the checkpoint. */
 export async function runResumably(options: ResumableOptions): Promise<void> {
-  const { path, ties, planned, saved: { rounds: earlier, ...memory } } = options.checkpoint;
+  const { path, ties, planned, saved: { rounds: earlier, keys: keysBefore = [], ...memory } } =
+    options.checkpoint;
   const members = options.roster.users.map(({ name }) => name);
   const former = memoryOf(memory, (name) => !members.includes(name));
-  if (former.exposed?.length && !options.acceptExposure) {
+  const keys = new Map(options.roster.users.map((user) => [user.name, user.signingKey.toHex()]));
+  // Another key under the same name may be another user, with another model.
+  const gone = (memory.exposed ?? []).filter((name) =>
+    !keys.has(name) || keysBefore.some(([owner, key]) => owner === name && key !== keys.get(name))
+  );
+  if (gone.length > 0 && !options.acceptExposure) {
     throw new InputError(
       `round ${earlier.length + 1} was being unmasked with ${
-        former.exposed.join(", ")
-      }, now off the ` +
-        `roster, whose model a second sum may show: put the key back for this round, or add ${EXPOSURE}`,
+        gone.join(", ")
+      }, whose key is now off the ` +
+        `roster, and whose model a second sum may show: put the key back for this round, or add ${EXPOSURE}`,
     );
   }
   const rounds = [...earlier];
@@ -74,7 +80,14 @@ export async function runResumably(options: ResumableOptions): Promise<void> {
   async function save(): Promise<void> {
     const { saved, hasUnmasked } = server.federation;
     const kept = hasUnmasked ? { ...former, exposed: [], exposedWeights: [] } : former;
-    await saveCheckpoint(path, ties, { ...withFormer(saved, kept), members, planned, rounds });
+    const owed = hasUnmasked ? [] : keysBefore.filter(([name]) => gone.includes(name));
+    await saveCheckpoint(path, ties, {
+      ...withFormer(saved, kept),
+      members,
+      keys: [...new Map([...keys, ...owed])],
+      planned,
+      rounds,
+    });
     roundsSaved = rounds.length;
   }
   const { finish } = options;

@@ -252,3 +252,15 @@ Deno.test("retries are bounded, and an accepted exposure does not cover a later 
   assert.deepEqual([error.code, sums], ["exposure", 1]);
   assert.equal(log.match(/tried again/g).length, MOST_ATTEMPTS - 1);
 });
+
+Deno.test("a new key under an old name does not repeat a sum that was being unmasked", async () => {
+  using here = await site();
+  await cutOffWhileUnmasking(here, THREE);
+  const roster = rosterWith(THREE);
+  const users = roster.users.with(2, { ...rosterWith(FOUR).users[3], name: "cy" });
+  const options = { ...here.optionsFor(THREE), roster: { ...roster, users }, log() {} };
+  await assert.rejects(
+    serve({ ...options, onListening: assert.fail }),
+    /with cy, whose key is now/,
+  );
+});
