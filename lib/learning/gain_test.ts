@@ -115,11 +115,13 @@ Deno.test("only a level above both 0 and the median doubles a weight, and for th
   assert.deepEqual(weigh(even([7, 3, 3])).map(({ standing }) => standing), [0, 0, 0]);
 });
 
-Deno.test("boosted users share two full weights, or a tenth of all", () => {
-  const boosted = (count, users) =>
-    weightsOf(even(Array.from({ length: users }, (_, i) => Number(i < count))))[0];
-  assert.deepEqual([1, 2, 4, 8].map((count) => boosted(count, 20)), [16, 16, 12, 10]);
-  assert.deepEqual([4, 8, 16].map((count) => boosted(count, 40)), [16, 12, 10]);
+Deno.test("boosted users share the weight of 15% of all, and none gets over four times", () => {
+  const ends = (count, users) => {
+    const weights = weightsOf(even(Array.from({ length: users }, (_, i) => Number(i < count))));
+    return `${weights[0]}:${weights.at(-1)}`;
+  };
+  assert.deepEqual([1, 2, 3, 6].map((count) => ends(count, 20)), ["16:4", "16:6", "16:8", "12:8"]);
+  assert.deepEqual([ends(1, 5), ends(2, 5), ends(1, 100)], ["16:8", "16:8", "16:4"]);
 });
 
 Deno.test("the server's step is clipped like a user's, and no inflated count shuts it out", () => {

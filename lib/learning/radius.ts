@@ -20,13 +20,8 @@ export const RADIUS_IN_STEPS = 1.5;
 const LEAST_SHARE = 0.003;
 /** A network's least radius, in roots of the tether. A step on a few hundred rows is twice that. */
 const LEAST_IN_ROOTS = 0.05;
-/** A linear model may move by this share of its length, and by half as much on this tether. */
+/** A linear model's least radius is this share of its length, and half as much on this tether. */
 const ALLOWANCE = { share: 0.12, halvedAt: 3 };
-/**
- * Or by what the server's own step adds to its length, or takes from it. On a long tether parties
- * overshoot towards their own fits, so there that counts only for this much over the tether's root.
- */
-const GROWTH = 3.5;
 
 /** For any training but a tether's. `trained` is what the server made of `model`. */
 export function radiusOf(model: Model, trained: Model): number {
@@ -35,9 +30,9 @@ export function radiusOf(model: Model, trained: Model): number {
 }
 
 /**
- * A linear model soon comes near its fit. From then on the server's step is the benchmark's noise,
- * which is longer the fewer rows it has, and a radius to match is spent by bad users alone. But noise
- * points every way, so little of it lies along the model: that part tells how far there is to go.
+ * A linear model grows from zero, and soon comes near its fit. From then on the server's step is the
+ * benchmark's noise, and a radius to match would be spent by bad users alone. But noise points every
+ * way. So the step counts only as far as it lies along the model: by the fourth power of their cosine.
  */
 export function tetheredRadius(
   { curvature: isLinear }: Learner,
@@ -45,9 +40,11 @@ export function tetheredRadius(
   trained: Model,
   round: number,
 ): number {
-  const [step, tether, length] = [addScaled(trained, -1, model), tetherIn(round), norm(model)];
+  const [step, tether] = [addScaled(trained, -1, model), tetherIn(round)];
   if (!isLinear) return Math.max(RADIUS_IN_STEPS * norm(step), LEAST_IN_ROOTS * Math.sqrt(tether));
-  const along = length > 0 ? Math.abs(dot(step, model)) / length : norm(step);
+  const lengths = norm(step) * norm(model);
+  // Zero has no direction, and counts as halfway.
+  const cosine = lengths > 0 ? dot(step, model) / lengths : Math.SQRT1_2;
   const share = ALLOWANCE.share * tether / (tether + ALLOWANCE.halvedAt);
-  return Math.max(share * Math.max(1, length), along * Math.min(1, GROWTH / Math.sqrt(tether)));
+  return Math.max(cosine ** 4 * norm(step), share * Math.max(1, norm(model)));
 }

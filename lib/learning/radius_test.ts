@@ -21,12 +21,12 @@ Deno.test("a linear model's radius takes no account of a step across the model",
   }
 });
 
-Deno.test("it grows with a step along the model, outwards or back, and with any step from zero", () => {
-  for (const trained of [[9, 7], [1, 7]]) {
-    near(tetheredRadius(LOGISTIC, [5, 0], trained, FIRST), 4 * 3.5 / Math.sqrt(200));
-    near(tetheredRadius(LOGISTIC, [5, 0], trained, LATE), 4);
+Deno.test("it takes in a step along the model, outwards or back, and a quarter of one from zero", () => {
+  for (const along of [4, -4]) {
+    near(tetheredRadius(LOGISTIC, [5, 0], [5 + along, 0], FIRST), 4);
+    near(tetheredRadius(LOGISTIC, [5, 0], [5 + along, 3], FIRST), 5 * 0.8 ** 4);
   }
-  near(tetheredRadius(LOGISTIC, [0, 0], [3, 4], LATE), 5);
+  near(tetheredRadius(LOGISTIC, [0, 0], [3, 4], FIRST), 1.25);
 });
 
 Deno.test("a network's radius follows the whole step", () => {

@@ -18,10 +18,13 @@ const MEMORY = 0.7;
 const COST = 0.35;
 /** How far a standing may fall before the weight does. Honest users' scores scatter. */
 const GRACE = 0.5;
-/** The weight of a user of full size in good standing. A boost may double it for one round. */
-const FULL_WEIGHT = MAX_WEIGHT / 2;
-/** How many full weights the boosted users share: so many, or this share of all if that is more. */
-const BOOSTS = { least: 2, share: 0.1 };
+/**
+ * Users who help more than most share an extra weight: that of this share of all users. In a small
+ * run it is enough to double the weights of two.
+ */
+const BOOST_SHARE = 0.15;
+/** The most that this multiplies a weight by. Beyond 2, the others' weights must shrink for it. */
+const MAX_BOOST = 4;
 /** No user counts for more samples than this many times the median. */
 const SIZE_CAP = 2;
 
@@ -52,14 +55,15 @@ export function weigh(contenders: readonly Contender[]): { weight: number; stand
   // An update of zero has level 0, and earns no boost however badly the others score.
   const par = Math.max(0, median(contenders.map(({ level }) => level)));
   // The boost is for the few who have what the others lack. A crowd that aims at it has to share.
-  const boosts = Math.max(BOOSTS.least, BOOSTS.share * contenders.length);
-  const boost = Math.min(1, boosts / contenders.filter(({ level }) => level > par).length);
+  const boosted = contenders.filter(({ level }) => level > par).length;
+  const extra = Math.max(BOOST_SHARE * contenders.length, Math.min(2, boosted));
+  const boost = boosted > 0 ? Math.min(MAX_BOOST, 1 + extra / boosted) : 1;
   const sizes = sizesOf(contenders.map(({ samples }) => samples));
   const largest = Math.max(...sizes);
   return contenders.map(({ level }, i) => {
     const standing = Math.min(0, merits[i] - middle);
     const trust = Math.min(1, Math.exp(standing + GRACE));
-    const full = FULL_WEIGHT * (level > par ? 1 + boost : 1);
+    const full = MAX_WEIGHT / Math.max(2, boost) * (level > par ? boost : 1);
     return { weight: Math.max(1, Math.round(full * trust * sizes[i] / largest)), standing };
   });
 }
