@@ -290,15 +290,16 @@ export class Federation {
       brief: options.unsignedBrief ? undefined : brief,
     };
     const meter = new Meter();
-    let savedExposure = `${exposure.users}`;
+    const exposed = (): string => `${exposure.hasBegun} ${exposure.users}`;
+    let savedExposure = exposed();
     const cutOff = (): Set<number> => new Set(this.#indicesOf(this.#names.filter(this.#isCutOff)));
     const beforeBatch = async (): Promise<void> => {
       const changes = [
         admission.note(roll, cutOff()),
-        savedExposure !== `${exposure.users}`,
+        savedExposure !== exposed(),
         this.#setupUnsaved,
       ];
-      [savedExposure, this.#setupUnsaved] = [`${exposure.users}`, false];
+      [savedExposure, this.#setupUnsaved] = [exposed(), false];
       if (changes.includes(true)) await this.#onSavedChange?.();
     };
     try {

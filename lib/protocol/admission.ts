@@ -150,7 +150,7 @@ export class Admission {
 
   /**
    * Whether so many are gone, as after a stall of the server, that the round would have failed even
-   * if every cheat had stayed. No try could then have gained anything. A user who is `cutOff` is gone
+   * if every cheat had stayed. Cheats alone cannot bring that about, unless they can cut others' lines. A user who is `cutOff` is gone
    * even if it has not been asked since.
    */
   #isOutage(roll: RollCall, cutOff: ReadonlySet<number>): boolean {

@@ -174,9 +174,12 @@ async function runUser(options: JoinOptions, log: Log): Promise<Model> {
   const watched = { ...options, onTrained: (call: TrainerCall): void => record.trained(call) };
   using own = await OwnRows.open(watched, log);
 
+  const source = options.trainer
+    ? `${roster.server.signingKey.toHex()} ${options.data}`
+    : undefined;
   // A ledger keeps the model itself, and so sends the same one again.
   const last = typeof options.identity === "string" && !own.ledger
-    ? new LastUpload(options.identity, Boolean(options.trainer), log)
+    ? new LastUpload(options.identity, source, log)
     : undefined;
 
   log(describeBackend());

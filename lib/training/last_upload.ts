@@ -20,6 +20,7 @@ const Kept = v.object({
   version: v.literal(HEAD.version),
   start: v.string(),
   trained: v.string(),
+  source: v.optional(v.string()),
   training: v.optional(v.object({ model: modelOf(v.number()), samples: v.number() })),
 });
 
@@ -34,7 +35,12 @@ export class LastUpload {
   /** The file's digests, once this process has written them. */
   #sent: v.InferOutput<typeof Kept> | undefined;
 
-  constructor(keyFile: string, private readonly hasTrainer: boolean, private readonly log: Log) {
+  /** With a trainer, `source` names the server and the data. Its model goes again to no other pair. */
+  constructor(
+    keyFile: string,
+    private readonly source: string | undefined,
+    private readonly log: Log,
+  ) {
     this.#path = join(dirname(keyFile), `${basename(keyFile, ".key")}.upload.json`);
   }
 
@@ -45,10 +51,13 @@ export class LastUpload {
 
   /** A site that answers such a round with what its trainer gave the first time. */
   guard(site: Site): Site {
-    if (!this.hasTrainer) return site;
+    if (!this.source) return site;
     return new Site(async (start, course) => {
       const last = course.round === this.#repeatedRound ? await this.#read() : undefined;
-      if (!last?.training || last.start !== digestOf(course.round, start)) {
+      if (
+        !last?.training || last.source !== this.source ||
+        last.start !== digestOf(course.round, start)
+      ) {
         return await site.train(start, course);
       }
       this.log(`round ${course.round} repeats a sum, so this user sends its earlier model again`);
@@ -69,7 +78,7 @@ export class LastUpload {
     const last = this.#sent ?? await this.#read();
     if (last?.start === now.start) {
       if (last.trained === now.trained) return;
-      if (isRepeat && !this.hasTrainer) {
+      if (isRepeat && !this.source) {
         throw new Refusal(
           "changed",
           `round ${round} repeats a sum that was being unmasked, and this user's data has changed`,
@@ -82,7 +91,7 @@ export class LastUpload {
       );
     }
     this.#sent = now;
-    const kept = { ...now, ...this.hasTrainer && { training } };
+    const kept = { ...now, ...this.source && { source: this.source, training } };
     await writeStored(this.#path, kept, { mode: OWNER_ONLY }).catch(
       ({ message }: Error) => {
         if (!this.#hasFailed) {
