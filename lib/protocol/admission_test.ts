@@ -95,7 +95,8 @@ Deno.test("a ban made in Setup is saved even in a repeat, whose sum is saved alr
     };
   });
   await server.round();
-  assert.deepEqual(bans, [["u3"]]);
+  // Once after Setup, and once more as unmasking begins.
+  assert.deepEqual(bans, [["u3"], ["u3"]]);
 });
 
 Deno.test("a dropout that the server stages is not the user's departure", async () => {
