@@ -17,6 +17,7 @@ import {
   notice,
   quote,
   remedies,
+  spellingAdvice,
 } from "./messages.ts";
 import { nameKey } from "./names.ts";
 import { byCode, distinctNames, finderAmong, hasLookalikes, mergesIn } from "./spellings.ts";
@@ -28,6 +29,7 @@ const MOST_CATEGORIES = 50;
 const LONGEST_CATEGORY = 200;
 /** Where this share of a column is "other", a list of its categories is worth advising. */
 const NOTABLE_SHARE = 0.02;
+const ANY_CATEGORIES = "--categories COLUMN=VALUE,...";
 
 /** A column as it was read. With `words`, its cells are positions among them. */
 export interface CodedColumn {
@@ -180,22 +182,27 @@ export function encodeCategories(
       if (rows.length > 0) announceSpellings(source, { name, categories }, present, options);
       const other = present.filter(({ first }) => places[first] === categories.length);
       const cells = other.reduce((sum, { count }) => sum + count, 0);
-      if (cells > 0) {
-        const count = cells === rows.length ? "every cell" : counted(cells, "cell");
-        others.push(`${count} of ${quote(name)} (such as ${quote(other[0].text)})`);
-      }
       const common = commonValues(byCode(other)).map(({ text }) => text).sort(byText);
-      if (common.length > 0 && cells >= NOTABLE_SHARE * rows.length) {
-        const all = [...categories, ...common];
-        lists.push(all.length > MOST_CATEGORIES ? "" : categoriesFlag(name, all));
+      const all = [...categories, ...common];
+      const flag = all.length > MOST_CATEGORIES ? "" : categoriesFlag(name, all);
+      const named = `${quote(name)} (such as ${quote(other[0]?.text ?? "")})`;
+      if (cells > 0 && cells === rows.length) {
+        const advice = spellingAdvice(categories) +
+          benchmarkAdvice(options, "to tell new ones apart", flag || ANY_CATEGORIES);
+        notice(
+          source,
+          options,
+          `every cell of ${named} counts as "other", so it tells nothing${advice}`,
+        );
+      } else if (cells > 0) {
+        others.push(`${counted(cells, "cell")} of ${named}`);
+        if (common.length > 0 && cells >= NOTABLE_SHARE * rows.length) lists.push(flag);
       }
     }
     offset += featureNames([fitted[j]]).length;
   });
   if (others.length > 0) {
-    // Columns that match nothing come first: their values are probably spelled another way.
-    others.sort((a, b) => Number(b.startsWith("every")) - Number(a.startsWith("every")));
-    const flags = lists.filter(Boolean).slice(0, 3).join(" ") || "--categories COLUMN=VALUE,...";
+    const flags = lists.filter(Boolean).slice(0, 3).join(" ") || ANY_CATEGORIES;
     const advice = lists.length > 0 ? benchmarkAdvice(options, "to tell them apart", flags) : "";
     notice(source, options, `rare or unseen values count as "other": ${firstFew(others)}${advice}`);
   }

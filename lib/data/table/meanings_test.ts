@@ -212,7 +212,10 @@ Deno.test("a third answer beside yes and no is named, with the list that takes i
 Deno.test("a file is told of categories that the benchmark lacks, and of an empty column", async () => {
   const { schema } = await benchmarkOf(withFeature(twice("oak", "yew")));
   const site = withFeature(twice("fir", "elm"));
-  assert.match((await asUser(site, schema)).notices, /pass --categories a=oak,yew,elm,fir$/);
+  assert.match(
+    (await asUser(site, schema)).notices,
+    /rewrite them as "oak", "yew".*pass --categories a=oak,yew,elm,fir$/,
+  );
   const joining = await asUser(site, schema, { offered: ["label"] });
   assert.match(joining.notices, /a new run needs --categories/);
   assert.match(joining.apartNotices, /a new run needs --categories/);

@@ -59,6 +59,11 @@ export function benchmarkAdvice(options: TableOptions, purpose: string, flag: st
   return hint(options, "--label") && `; ${purpose}, a new run needs ${flag} for its benchmark`;
 }
 
+export function spellingAdvice(categories: readonly string[]): string {
+  if (categories.length === 0) return "";
+  return `; if they are other spellings, rewrite them as ${firstFew(categories.map(quote))}`;
+}
+
 export function notice(source: string, { onNotice }: TableOptions, text: string): void {
   onNotice?.(`${source}: ${text}`);
 }

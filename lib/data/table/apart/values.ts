@@ -6,7 +6,15 @@ import { placeAmong } from "../categories.ts";
 import { isMissing } from "../cells.ts";
 import { describeLabels, loneLabels } from "../labels.ts";
 import { isUsualMarker, markerFlag } from "../markers.ts";
-import { benchmarkAdvice, columnTitle, firstFew, hint, quote, remedies } from "../messages.ts";
+import {
+  benchmarkAdvice,
+  columnTitle,
+  firstFew,
+  hint,
+  quote,
+  remedies,
+  spellingAdvice,
+} from "../messages.ts";
 import { LARGEST, type Mark, truthNumber } from "../numbers.ts";
 import { finderAmong, isOtherCode } from "../spellings.ts";
 import { classAdvice } from "../targets.ts";
@@ -144,7 +152,8 @@ export class Values {
       };
     }
     const placeOf = placeAmong(categories);
-    const advice = benchmarkAdvice(options, "to tell them apart", "--categories");
+    const advice = spellingAdvice(categories) +
+      benchmarkAdvice(options, "to tell new ones apart", "--categories");
     return (cell, row) => {
       const place = placeOf(String(cell));
       if (place <= categories.length) this.filled.add(column);
