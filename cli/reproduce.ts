@@ -73,6 +73,13 @@ function summarise(folder: string, { manifest, results }: Results): void {
   const claims = results.flatMap((result) => sectionOf(result, manifest).claims);
   const lines = claims.map((claim) => [outcomeOf(claim), claim.id, claim.measured]);
   cli.print(cli.alignColumns([["verdict", "claim", "measured"], ...lines], "lll").join("\n"));
+  for (const { id, criterion, basis, verdict } of claims) {
+    if (verdict !== "not reproduced") continue;
+    const caveat = basis === "timing"
+      ? " (a timing, which can differ by machine and back end)"
+      : "";
+    cli.notify(`${id} asks for: ${criterion}${caveat}`);
+  }
   cli.print(`\n${tally(claims) || "No claims"} (${describeInputs(manifest)}).`);
   cli.print(`digest  ${manifest.digest}\nreport  ${cli.printable(join(folder, REPORT))}`);
   if (manifest.mixedMachines) {

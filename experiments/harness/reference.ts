@@ -29,7 +29,10 @@ export async function compareWithCommitted(
   const paper = join(committed, "paper");
   const reference = await readManifest(originalIn(paper)) ? originalIn(paper) : paper;
   if (resolve(folder) === resolve(reference)) {
-    return [{ outcome: "skipped", detail: "no comparison: these are the committed results" }];
+    return [{
+      outcome: "skipped",
+      detail: "the comparison with the committed results, as these are those results",
+    }];
   }
   if (!await readManifest(reference)) {
     return [{ outcome: "skipped", detail: "no comparison: results/paper/ holds no results" }];

@@ -94,9 +94,12 @@ export class RemoteServer {
 
   /** Waits, for a bounded time, until everyone on the roster who may take part is there. */
   gather({ acceptExposure }: Pick<RoundOptions, "acceptExposure"> = {}): Promise<void> {
+    const { minUsers } = this.#options;
     const { length } = this.#eligible(this.#options.roster.users.map(({ name }) => name));
     return this.#waitFor(
-      `${Math.max(length, this.#options.minUsers)} users`,
+      length > minUsers
+        ? `${length} users, and then going on with any ${minUsers} or more`
+        : `${minUsers} users`,
       () => this.#eligible().length >= length && this.#hasEnough(acceptExposure, this.#unbanned()),
     );
   }

@@ -52,11 +52,15 @@ export function termsInWords(
       ? "by your own --trainer, whose metrics and errors stay here"
       : regimen?.tethered && !isPrivate
       ? `up to ${PASSES} passes over your rows a round, on a tether that shortens`
-      : `${counted(steps, "step")} a round, at rate ${learningRate}`,
+      : `${counted(steps, "step")} a round, at rate ${learningRate}${
+        isPrivate ? ", as far as your budget's noise allows" : ""
+      }`,
     penalty: regimen &&
-      `${regimen.penalty}, shared among ${regimen.parties} parties${
+      `${regimen.penalty}, shared among ${regimen.parties} parties, on the squares of the parameters${
         regimen.featurePenalties
-          ? `; times ${[...new Set(regimen.featurePenalties)].join(" or ")}, by feature`
+          ? `; each counts ${
+            [...new Set(regimen.featurePenalties)].join(" or ")
+          } times, to undo the scaling of categories`
           : ""
       }`,
     classes: regimen?.classWeights && `their rows count ${regimen.classWeights.join(" : ")}`,
