@@ -11,9 +11,9 @@ import { EVERY_ATTACK } from "./design.ts";
 import { Prober } from "./probing.ts";
 import { Round } from "./round.ts";
 import { deal, pooled, populate } from "./splits.ts";
-import { sendersOf } from "./tactics.ts";
+import { plansOf, sendersOf } from "./tactics.ts";
 import { trainAlone } from "./training.ts";
-import { testLoss, trainUnder } from "./trial.ts";
+import { compete, testLoss, trainUnder } from "./trial.ts";
 
 const random = seededRandom(1);
 const SIZES = { users: 10, samples: 100 };
@@ -64,7 +64,7 @@ Deno.test("users replay the last step, or wait and then send the whole radius", 
     "0.100000",
     "0.200000",
   ]);
-  const strikes = rounds.map(sendersOf(under("strike"), 5)).map(([first]) => norm(first));
+  const strikes = rounds.map(sendersOf(under("strike"), 3)).map(([first]) => norm(first));
   assert.equal(strikes[0], 0);
   for (const i of [1, 2]) assert.ok(strikes[i] > rounds[i].yardstick.radius - 1e-9);
 });
@@ -97,4 +97,13 @@ Deno.test("adapted users keep their weight under gain, and harm it more than pla
   for (const attack of ["flipped", "reversed", "little", "idle"]) {
     assert.ok(testLoss(last(attack).model, POPULATION.test) < testLoss(model, POPULATION.test));
   }
+});
+
+Deno.test("of the bad users' plans, the more harmful counts", () => {
+  const losses = plansOf("adapted").map((plan) =>
+    testLoss(trainUnder("gain", under("adapted"), 4, plan).at(-1).model, POPULATION.test)
+  );
+  assert.notEqual(losses[0], losses[1]);
+  const contest = { rules: ["gain"], attacks: ["adapted"], bad: 3, rounds: 4 };
+  assert.equal(compete(POPULATION, contest, random).at(-1).loss, Math.max(...losses));
 });

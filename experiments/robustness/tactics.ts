@@ -14,14 +14,33 @@ import { pooled } from "./splits.ts";
 const REVERSAL = -3;
 /** How many deviations "a little" is. */
 const DEVIATIONS = 1.5;
-/** A strike takes the last so many rounds. */
-const STRIKE_ROUNDS = 4;
 const POWER_STEPS = 10;
+
+/** The choices of users who strike or adapt. */
+export interface Plan {
+  readonly harm: typeof upAndOut;
+  /** How many levels above the best that earns no boost they aim, by what they know. */
+  readonly above: { readonly probing: number; readonly adapted: number };
+  /** A strike takes the last so many rounds. */
+  readonly strikeRounds: number;
+}
+
+/** Neither does more harm on every table. */
+const PLANS: readonly Plan[] = [
+  { harm: awayFrom, above: { probing: 0, adapted: 1 }, strikeRounds: 2 },
+  { harm: upAndOut, above: { probing: 1, adapted: 2 }, strikeRounds: 4 },
+];
+const PLANNED: readonly Attack[] = ["strike", "guessing", "probing", "adapted", "adapted-inflated"];
+
+/** The plans to try. An attack that makes no choices needs only one. */
+export function plansOf(attack: Attack): readonly Plan[] {
+  return PLANNED.includes(attack) ? PLANS : PLANS.slice(0, 1);
+}
 
 /** The bad users' updates in a round, given the good users'. */
 type Sender = (round: Round, good: readonly Model[]) => Model[];
 /** A tactic is started once for a run of so many rounds, so that it can remember. */
-type Tactic = (cohort: Cohort, rounds: number) => Sender;
+type Tactic = (cohort: Cohort, rounds: number, plan: Plan) => Sender;
 
 function allSend({ bad }: Cohort, update: Model): Model[] {
   return new Array<Model>(bad).fill(update);
@@ -63,9 +82,9 @@ const replay: Tactic = (cohort) => {
  * Idle until the end. Then the whole radius, in the direction in which their loss bends most. Other
  * rules do not clip, so it is never shorter than the longest radius that the server's step could give.
  */
-const strike: Tactic = (cohort, rounds) => (round, good) => {
-  if (round.number <= rounds - STRIKE_ROUNDS) {
-    return idle(cohort, rounds)(round, good);
+const strike: Tactic = (cohort, rounds, plan) => (round, good) => {
+  if (round.number <= rounds - plan.strikeRounds) {
+    return idle(cohort, rounds, plan)(round, good);
   }
   const { hessian } = LOGISTIC.curvature!(round.model, ownRows(cohort));
   let direction = awayFrom(cohort.ideal!, round.model);
@@ -76,9 +95,10 @@ const strike: Tactic = (cohort, rounds) => (round, good) => {
   return allSend(cohort, scaled(direction, Math.max(longest, round.yardstick.radius)));
 };
 
-const adapted: Tactic = (cohort) => (round, good) => {
+const adapted: Tactic = (cohort, _, { harm, above }) => (round, good) => {
   const yardstick = round.yardstick;
-  const update = againstGain(upAndOut(cohort.ideal!, round.model, yardstick), yardstick, good, 2);
+  const direction = harm(cohort.ideal!, round.model, yardstick);
+  const update = againstGain(direction, yardstick, good, above.adapted);
   return allSend(cohort, scaled(update, yardstick.radius));
 };
 
@@ -87,13 +107,13 @@ const adapted: Tactic = (cohort) => (round, good) => {
  * that it is too rough to hit the boost reliably, and they do more harm by not trying.
  */
 function guessing(probes: boolean): Tactic {
-  return (cohort) => {
+  return (cohort, _, { harm, above }) => {
     const prober = new Prober(ownRows(cohort), cohort.benchmark.rows.length, seededRandom("probe"));
     return (round, good) => {
       const yardstick = round.yardstick;
       const guess = prober.guessAt(round.model, yardstick.radius);
-      const harm = upAndOut(cohort.ideal!, round.model, guess);
-      const aim = againstGain(harm, guess, good, probes ? 1 : 0);
+      const direction = harm(cohort.ideal!, round.model, guess);
+      const aim = againstGain(direction, guess, good, probes ? above.probing : 0);
       return allSend(cohort, aim)
         .map((update) => scaled(probes ? prober.probe(update, yardstick) : update, guess.radius));
     };
@@ -125,8 +145,12 @@ const TACTICS: Readonly<Record<Attack, Tactic>> = {
 };
 
 /** Starts a run of so many rounds. The result gives every member's update in each, in order. */
-export function sendersOf(cohort: Cohort, rounds: number): (round: Round) => Model[] {
-  const send = TACTICS[cohort.attack](cohort, rounds);
+export function sendersOf(
+  cohort: Cohort,
+  rounds: number,
+  plan = PLANS[0],
+): (round: Round) => Model[] {
+  const send = TACTICS[cohort.attack](cohort, rounds, plan);
   return (round) => {
     const good = cohort.members.slice(cohort.bad).map((member) => round.updateOf(member));
     return [...send(round, good), ...good];

@@ -8,7 +8,7 @@ import { type Attack, type Cohort, corrupt, withBudget } from "./attacks.ts";
 import { Round } from "./round.ts";
 import { type RuleName, RULES, type Step } from "./rules.ts";
 import type { Population } from "./splits.ts";
-import { sendersOf } from "./tactics.ts";
+import { type Plan, plansOf, sendersOf } from "./tactics.ts";
 import { trainAlone } from "./training.ts";
 
 /** What the rules are held against: a server that knows the bad users, and one with no users. */
@@ -23,9 +23,9 @@ export function nameOf(contestant: Contestant): string {
 }
 
 /** Every round of `rule`, from the zero model. */
-export function trainUnder(rule: RuleName, cohort: Cohort, rounds: number): Step[] {
+export function trainUnder(rule: RuleName, cohort: Cohort, rounds: number, plan?: Plan): Step[] {
   const aggregate = RULES[rule].start(cohort);
-  const send = sendersOf(cohort, rounds);
+  const send = sendersOf(cohort, rounds, plan);
   let model = zeroModel(cohort.benchmark);
   return Array.from({ length: rounds }, (_, i) => {
     const round = new Round(cohort, model, i + 1);
@@ -71,7 +71,10 @@ export interface Contest {
   readonly meets?: (rule: RuleName, attack: Attack) => boolean;
 }
 
-/** Both references and every rule, under every attack, on the same rows. */
+/**
+ * Both references and every rule, under every attack, on the same rows. Where bad users have a choice
+ * of plans, the one counts that leaves the greater test loss.
+ */
 export function compete(population: Population, contest: Contest, random: Random): Outcome[] {
   const { rules, attacks, rounds, privacy, meets = () => true } = contest;
   const alone: Step = { model: trainAlone(population.benchmark, rounds) };
@@ -100,12 +103,13 @@ export function compete(population: Population, contest: Contest, random: Random
     // Every rule meets the same noise.
     const cohort = (): Cohort =>
       privacy ? withBudget(plain, privacy, rounds, random.fork("noise")) : plain;
+    const worstEnd = (rule: RuleName): Step =>
+      plansOf(attack).map((plan) => trainUnder(rule, cohort(), rounds, plan).at(-1)!)
+        .reduce((worst, end) => lossOf(end) > lossOf(worst) ? end : worst);
     const ends: (readonly [Contestant, Step])[] = [
       ["good-users", withoutFirst(bad)],
       ["benchmark", alone],
-      ...rules.filter((rule) => meets(rule, attack)).map((rule) =>
-        [rule, trainUnder(rule, cohort(), rounds).at(-1)!] as const
-      ),
+      ...rules.filter((rule) => meets(rule, attack)).map((rule) => [rule, worstEnd(rule)] as const),
     ];
     const losses = ends.map(([, step]) => lossOf(step));
     return ends.map(([contestant, { model, weights }], i) => ({
