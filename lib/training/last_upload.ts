@@ -71,14 +71,14 @@ export class LastUpload {
     return success ? output : undefined;
   }
 
-  /** Throws a `Refusal` where the harm is certain and the user can avoid it, and otherwise warns. */
+  /** Throws a `Refusal` where the harm is certain, and otherwise warns. */
   async vet({ round, start, training }: Upload): Promise<void> {
     const [{ model, samples }, isRepeat] = [training, round === this.#repeatedRound];
     const now = { ...HEAD, start: digestOf(round, start), trained: digestOf(samples, model) };
     const last = this.#sent ?? await this.#read();
     if (last?.start === now.start) {
       if (last.trained === now.trained) return;
-      if (isRepeat && !this.source) {
+      if (isRepeat) {
         throw new Refusal(
           "changed",
           `round ${round} repeats a sum that was being unmasked, and this user's data has changed`,
@@ -86,8 +86,7 @@ export class LastUpload {
       }
       this.log(
         `warning: this user sent another model in an earlier attempt at round ${round}. ` +
-          (isRepeat ? "That sum was being unmasked, so" : "If that sum was unmasked,") +
-          " the server can read the difference between the two",
+          "If that sum was unmasked, the server can read the difference between the two",
       );
     }
     this.#sent = now;

@@ -11,6 +11,9 @@ Deno.test("a trainer's kept model goes again only to the same server, for the sa
     const last = lastFor(source);
     last.expectRepeat(2);
     const site = last.guard(new Site(() => Promise.resolve({ model: [2], samples: 5 })));
-    assert.deepEqual((await site.train([0], { round: 2 })).model, model);
+    const training = await site.train([0], { round: 2 });
+    assert.deepEqual(training.model, model);
+    const vetting = last.vet({ round: 2, start: [0], training });
+    await (source === "first" ? vetting : assert.rejects(vetting, { code: "changed" }));
   }
 });
