@@ -1,13 +1,18 @@
 import { bitLength, fromBytes, packIntegers, toBytes } from "../bytes.ts";
 import { mod } from "../integers.ts";
 import { BIGINT } from "./bigint.ts";
-import { type Backend, type LibraryPaths, openLibrary, type Registers } from "./registers.ts";
+import {
+  type Backend,
+  type LibraryPaths,
+  macPaths,
+  openLibrary,
+  type Registers,
+} from "./registers.ts";
 
-/** On macOS: Homebrew on Apple silicon, Homebrew on Intel, and MacPorts. */
 const PATHS: LibraryPaths = {
   linux: ["libgmp.so.10"],
   freebsd: ["/usr/local/lib/libgmp.so.10"],
-  darwin: ["/opt/homebrew", "/usr/local", "/opt/local"].map((at) => `${at}/lib/libgmp.10.dylib`),
+  darwin: macPaths("libgmp.10.dylib"),
 };
 
 const SYMBOLS = {

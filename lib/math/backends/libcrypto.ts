@@ -5,13 +5,12 @@
  * @module
  */
 import { equalBytes } from "../bytes.ts";
-import { type LibraryPaths, openLibrary } from "./registers.ts";
+import { type LibraryPaths, macPaths, openLibrary } from "./registers.ts";
 import { BUILT_IN, NONCE_BYTES, type Symmetric, TAG_BYTES } from "./symmetric.ts";
 
-/** On macOS: Homebrew on Apple silicon, Homebrew on Intel, and MacPorts. */
 const PATHS: LibraryPaths = {
   linux: ["libcrypto.so.3"],
-  darwin: ["/opt/homebrew", "/usr/local", "/opt/local"].map((at) => `${at}/lib/libcrypto.3.dylib`),
+  darwin: macPaths("libcrypto.3.dylib"),
 };
 
 const SYMBOLS = {

@@ -63,6 +63,11 @@ export function environment(variable: string): string | undefined {
  */
 export type LibraryPaths = Partial<Record<typeof Deno.build.os, readonly string[]>>;
 
+/** Where macOS may have `file`: Homebrew on Apple silicon, Homebrew on Intel, and MacPorts. */
+export function macPaths(file: string): string[] {
+  return ["/opt/homebrew", "/usr/local", "/opt/local"].map((at) => `${at}/lib/${file}`);
+}
+
 /** The first of this system's paths that opens. */
 export function openLibrary<S extends Deno.ForeignLibraryInterface>(
   paths: LibraryPaths,
