@@ -6,7 +6,7 @@
  */
 import type { Model } from "./dataset.ts";
 import { type Regimen, tetherIn } from "./regimen.ts";
-import { addScaled, norm } from "./vectors.ts";
+import { distance, norm } from "./vectors.ts";
 
 /** A run has converged once this many rounds together change the model by less than this share. */
 export const SETTLED = { rounds: 3, change: 0.01 };
@@ -35,7 +35,7 @@ export function convergenceOf(
   if (recent.every((model) => model.every((value, j) => Math.abs(value - first[j]) < rounding))) {
     return { state: "never moved", change: 0 };
   }
-  const moveFrom = (model: Model): number => norm(addScaled(last, -1, model));
+  const moveFrom = (model: Model): number => distance(last, model);
   // A tether reaches far whatever the data. Steps may be too short, or refine a long model, so there
   // a move is small only beside the whole way.
   const unit = regimen?.tethered ? Math.max(1, norm(last)) : moveFrom(first) || 1;

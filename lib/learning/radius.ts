@@ -7,7 +7,7 @@
 import type { Model } from "./dataset.ts";
 import type { Learner } from "./learner.ts";
 import { tetherIn } from "./regimen.ts";
-import { addScaled, dot, norm } from "./vectors.ts";
+import { addScaled, distance, dot, norm } from "./vectors.ts";
 
 // docs/protocol.md says how the constants below were chosen, and what they trade.
 
@@ -25,8 +25,8 @@ const ALLOWANCE = { share: 0.12, halvedAt: 3 };
 
 /** For any training but a tether's. `trained` is what the server made of `model`. */
 export function radiusOf(model: Model, trained: Model): number {
-  const step = addScaled(trained, -1, model);
-  return Math.max(RADIUS_IN_STEPS * norm(step), LEAST_SHARE * Math.max(1, norm(model)));
+  const step = distance(trained, model);
+  return Math.max(RADIUS_IN_STEPS * step, LEAST_SHARE * Math.max(1, norm(model)));
 }
 
 /**

@@ -10,6 +10,13 @@ export function norm(vector: ArrayLike<number>): number {
   return Math.sqrt(dot(vector, vector));
 }
 
+/** ‖a − b‖, with no vector made for the difference. */
+export function distance(a: readonly number[], b: readonly number[]): number {
+  let total = 0;
+  for (let j = 0; j < a.length; j++) total += (a[j] - b[j]) * (a[j] - b[j]);
+  return Math.sqrt(total);
+}
+
 /** As `vector.map`, which would box each of millions of numbers on the way. */
 export function mapped(
   vector: readonly number[],

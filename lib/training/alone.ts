@@ -2,7 +2,7 @@ import { learnerOf } from "../learning/built_in.ts";
 import type { Dataset, Model } from "../learning/dataset.ts";
 import { convergentRate, LOGISTIC_BEND } from "../learning/rate.ts";
 import { PASSES, type Regimen, trainByRegimen } from "../learning/regimen.ts";
-import { norm } from "../learning/vectors.ts";
+import { distance } from "../learning/vectors.ts";
 import type { Settings } from "../protocol/settings.ts";
 
 /** The part of a run's settings that says what is trained, and how. */
@@ -38,7 +38,7 @@ export function trainAlone(
   for (let round = 0; round < Math.max(rounds, affordable / steps); round++) {
     const start = model;
     model = trainByRegimen(start, data, { ...recipe, learningRate, regimen, round: 1 });
-    const moved = norm(model.map((value, j) => value - start[j]));
+    const moved = distance(model, start);
     if (moved < FLAT * steps * learningRate) return { model, converged: true };
   }
   return { model, converged: false };
