@@ -153,6 +153,11 @@ function numbersAmong(metrics: object): Scores {
   return Object.fromEntries(numbers.slice(0, SHOWN_METRICS));
 }
 
+/** The call that only counts has no noise, so nothing may turn on its model. */
+function onlyCounts(share: PrivacyShare | undefined): boolean {
+  return share?.mu === 0;
+}
+
 async function modelAt(path: string, length: number): Promise<Model> {
   const written = await Deno.stat(path).catch(() => undefined);
   if (!written?.isFile) throw new InputError("it wrote no file at OUT.npy, its last argument");
@@ -205,8 +210,7 @@ function byCommand(
     );
     try {
       if (failure) throw new Error(failure);
-      // The call that only counts has no noise, so nothing may turn on its file.
-      const model = turn.share?.mu === 0 ? start : await modelAt(out, start.length);
+      const model = onlyCounts(turn.share) ? start : await modelAt(out, start.length);
       const { samples, spent, metrics } = report;
       if (metrics.length > 0) log(`the trainer on ${data}: ${metrics.map(shown).join(", ")}`);
       return {
@@ -281,7 +285,7 @@ function checkedTrainer(
       ...share && { share },
       get folder(): string {
         // What the call without noise leaves behind must not reach a round.
-        return folderFor(share?.mu === 0 ? "count" : "own");
+        return folderFor(onlyCounts(share) ? "count" : "own");
       },
     };
     try {
@@ -289,8 +293,7 @@ function checkedTrainer(
       const [result, since] = [train(apart(start), data, turn), performance.now()];
       const { model, samples, spent, metrics } = await result;
       const ms = result instanceof Promise ? performance.now() - since : 0;
-      // The call that only counts has no noise, so nothing may turn on its model.
-      const counting = share?.mu === 0;
+      const counting = onlyCounts(share);
       if (!counting && (!isNumbers(model) || model.length !== start.length)) {
         throw new Error(`its model is not ${start.length} finite numbers`);
       }
