@@ -150,8 +150,8 @@ export class Admission {
 
   /**
    * Whether so many are gone, as after a stall of the server, that the round would have failed even
-   * if every cheat had stayed. Cheats alone cannot bring that about, unless they can cut others' lines. A user who is `cutOff` is gone
-   * even if it has not been asked since.
+   * if every cheat had stayed. Cheats alone cannot bring that about, unless they can cut others'
+   * lines. A user who is `cutOff` is gone even if it has not been asked since.
    */
   #isOutage(roll: RollCall, cutOff: ReadonlySet<number>): boolean {
     const { length } = this.#selected;

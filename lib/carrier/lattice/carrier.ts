@@ -1,7 +1,7 @@
 /**
  * The carrier for large models. The update travels under a short lattice key. It is that key which is
- * masked and summed, and a sketch of the update which is bounded and scored. docs/security.md has
- * the round and its argument.
+ * masked and summed, and a sketch of the update which is bounded and scored. docs/protocol.md has
+ * the round, and docs/security.md its argument.
  *
  * @module
  */
